@@ -1,0 +1,43 @@
+// The one register table: the source of the logic's constants, the shim's, the client and the docs.
+import { busBlocks } from './buses.js';
+import { channelBlocks } from './channels.js';
+import { CHANNELS } from './common.js';
+import { controlBlocks } from './control.js';
+import { deviceBlocks } from './devices.js';
+import { checkBlocks, fieldAddress, type Block, type InputBlock } from './schema.js';
+import { shimBlocks } from './shim.js';
+import { tankBlocks } from './tanks.js';
+import { tunnelBlocks } from './tunnel.js';
+
+export * from './common.js';
+export * from './schema.js';
+export { Model } from './channels.js';
+export { Command } from './control.js';
+export { MONITORS } from './devices.js';
+export { TANK_TABLE_POINTS } from './tanks.js';
+export { TUNNEL_KEY, TUNNEL_READ_BYTES, TUNNEL_WRITE_BYTES } from './tunnel.js';
+
+export const blocks = {
+  ...shimBlocks,
+  ...tankBlocks,
+  ...busBlocks,
+  ...channelBlocks,
+  ...controlBlocks,
+  ...deviceBlocks,
+  ...tunnelBlocks,
+} as const satisfies Record<string, Block>;
+
+const bits = blocks.channelBits;
+
+export const inputs = {
+  good: { address: 0, count: CHANNELS, register: fieldAddress(bits, bits.fields.good), doc: 'Channel c is good' },
+  alarm: { address: 200, count: CHANNELS, register: fieldAddress(bits, bits.fields.alarm), doc: 'It is in alarm' },
+  searchHit: {
+    address: 400,
+    count: CHANNELS,
+    register: fieldAddress(bits, bits.fields.searchHit),
+    doc: 'It answered the last alarm search',
+  },
+} as const satisfies Record<string, InputBlock>;
+
+checkBlocks(blocks);

@@ -1,0 +1,94 @@
+// Turns the register table into constants for the logic and the shim.
+import {
+  Quality,
+  blockLength,
+  blocks,
+  fieldAddress,
+  fieldLength,
+  fieldRange,
+  inputs,
+  isWide,
+} from '../registers/index.js';
+import type { Block, Field } from '../registers/index.js';
+
+const NOTICE = '// Generated from host/registers. Do not edit.';
+const ACCESS_CODES = { read: 0, setting: 1, command: 2 };
+
+function upperSnake(...names: string[]): string {
+  return names.map((name) => name.replace(/([a-z0-9])([A-Z])/g, '$1_$2').toUpperCase()).join('_');
+}
+
+function blocksOf(owner: Block['owner']): [string, Block][] {
+  return Object.entries<Block>(blocks)
+    .filter(([, block]) => block.owner === owner)
+    .sort(([, a], [, b]) => a.address - b.address);
+}
+
+/** A field's constant is its address in record 0. */
+function fieldConstants(name: string, block: Block, field: Field): [string, number][] {
+  const [min, max] = fieldRange(field);
+  const named = { ...(field.values === Quality ? {} : field.values), ...field.flags };
+  return [
+    [name, fieldAddress(block, field)],
+    [`${name}_LENGTH`, fieldLength(field)],
+    [`${name}_MIN`, min],
+    [`${name}_MAX`, max],
+    [`${name}_INITIAL`, field.initial ?? 0],
+    ...Object.entries(named).map(([key, value]): [string, number] => [`${name}_${upperSnake(key)}`, value]),
+  ];
+}
+
+function constants(owner: Block['owner']): [string, number][] {
+  const all = blocksOf(owner).flatMap(([name, block]): [string, number][] => [
+    [upperSnake(name), block.address],
+    [upperSnake(name, 'stride'), block.stride],
+    [upperSnake(name, 'count'), block.count],
+    [upperSnake(name, 'length'), blockLength(block)],
+    ...Object.entries(block.fields).flatMap(([key, field]) => fieldConstants(upperSnake(name, key), block, field)),
+  ]);
+  const clash = all.find(([name], index) => all.findIndex(([other]) => other === name) !== index);
+  if (clash) throw new Error(`Two registers would both be called ${clash[0]}`);
+  return all;
+}
+
+/** Only fields that the generic code has work for: a word order, a first value, or a write to check. */
+function listedFields(block: Block): Field[] {
+  return Object.values(block.fields).filter((field) => block.access !== 'read' || isWide(field) || field.initial);
+}
+
+// The layouts of these rows are the classes in assembly/registers/table.ts.
+function fieldRow(field: Field): number[] {
+  const shape = field.offset | (fieldLength(field) << 8) | (Number(isWide(field)) << 16);
+  return [shape | (Number(field.type === 'i16') << 24), ...fieldRange(field), field.initial ?? 0];
+}
+
+function blockRow(block: Block): number[] {
+  return [block.address, blockLength(block), block.stride, ACCESS_CODES[block.access], listedFields(block).length];
+}
+
+export function assemblyScriptSource(): string {
+  const logicBlocks = blocksOf('logic').map(([, block]) => block);
+  const last = logicBlocks[logicBlocks.length - 1];
+  const all: [string, number][] = [
+    ...Object.entries(Quality).map(([name, value]): [string, number] => [upperSnake('quality', name), value]),
+    ...Object.entries(ACCESS_CODES).map(([name, value]): [string, number] => [upperSnake('access', name), value]),
+    ...constants('logic'),
+    ['REGISTER_SPACE', last.address + blockLength(last)],
+    ['BLOCK_ROWS', logicBlocks.length],
+    ['INPUT_ROWS', Object.keys(inputs).length],
+  ];
+  const inputRows = Object.values(inputs).flatMap((input) => [input.address, input.count, input.register]);
+  return [
+    NOTICE,
+    ...all.map(([name, value]) => `export const ${name}: i32 = ${value};`),
+    `export const BLOCK_TABLE: usize = memory.data<u16>([${logicBlocks.flatMap(blockRow).join(', ')}]);`,
+    `export const FIELD_TABLE: usize = memory.data<i32>([${logicBlocks.flatMap(listedFields).flatMap(fieldRow).join(', ')}]);`,
+    `export const INPUT_TABLE: usize = memory.data<u16>([${inputRows.join(', ')}]);`,
+    '',
+  ].join('\n');
+}
+
+export function cHeader(): string {
+  const defines = constants('shim').map(([name, value]) => `#define WG_REG_${name} (${value})`);
+  return [NOTICE, '#pragma once', ...defines, ''].join('\n');
+}

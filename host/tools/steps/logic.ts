@@ -1,0 +1,10 @@
+import { compileLogic } from '../compile-logic.js';
+import type { Step } from '../step.js';
+
+export const step: Step = {
+  name: 'logic',
+  order: 20,
+  inputs: ['assembly', 'asconfig.json', 'build/generated/registers.ts'],
+  outputs: ['build/logic.wasm'],
+  run: () => compileLogic(),
+};
