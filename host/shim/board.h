@@ -1,0 +1,45 @@
+// What a board offers (its profile in boards/) and what is wired where (the pin registers).
+#pragma once
+#include <stdbool.h>
+#include <stdint.h>
+
+#define WG_BUSES 4
+#define WG_TANKS 4
+#define WG_NO_PIN (-1)
+#define WG_MAX_SLOTS 256
+
+enum { WG_DRIVER_AUTOMATIC, WG_DRIVER_RMT, WG_DRIVER_GPIO };
+enum { WG_PULL_UP_ACTIVE_LOW = 1, WG_SUPPLY_ACTIVE_LOW = 2, WG_DATA_INVERTED = 4 };
+
+typedef struct {
+  int16_t data;     // Open drain and read back, unless `sense` is set: then push-pull, into an isolator
+  int16_t sense;    // Where an isolated bus is read
+  int16_t pull_up;  // Switches the strong pull-up; without it the data pin is driven high
+  int16_t supply;   // Switches the sensors' supply
+  uint16_t driver;
+  uint16_t polarity;  // WG_DATA_INVERTED, only with `sense`: a high data pin pulls the bus low
+} wg_bus_pins;
+
+// Word for word the pin registers.
+typedef struct {
+  int16_t line_tx;
+  int16_t line_rx;
+  int16_t line_enable;  // WG_NO_PIN for a transceiver that turns round by itself
+  int16_t led;
+  int16_t tank[WG_TANKS];
+  wg_bus_pins bus[WG_BUSES];
+} wg_pins;
+
+typedef struct {
+  const char *name;
+  uint16_t type;           // As the board type register gives it
+  uint16_t rmt_buses;      // Pairs of RMT channels
+  uint16_t rmt_max_slots;  // What one capture holds. The GPIO driver takes WG_MAX_SLOTS
+  uint16_t counters;
+  uint32_t heap_bytes;   // What is left for wasm3 and the shim; only the virtual board reads it
+  uint64_t usable_pins;  // Bit n is GPIO n
+  uint64_t input_only_pins;
+  uint64_t adc_pins;
+  int16_t button;  // BOOT, low when pressed
+  wg_pins default_pins;
+} wg_profile;

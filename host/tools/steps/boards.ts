@@ -1,0 +1,60 @@
+import { readFileSync } from 'node:fs';
+import { packagePath } from '../../paths.js';
+import { BUSES, TANKS } from '../../registers/index.js';
+import { loadProfiles, type Profile } from '../../virtual/profiles.js';
+import { writeOutput, type Step } from '../step.js';
+
+function mask(pins: number[]): string {
+  return `0x${pins.reduce((bits, pin) => bits | (1n << BigInt(pin)), 0n).toString(16)}ull`;
+}
+
+function symbol(profile: Profile): string {
+  return profile.name.toUpperCase().replaceAll('-', '_');
+}
+
+function initializer(profile: Profile): string {
+  const { gpio, pins } = profile;
+  const refused = Object.values(gpio.refused).flat();
+  const usable = [...Array(gpio.count).keys()].filter((pin) => !refused.includes(pin));
+  const tanks = Array.from({ length: TANKS }, (_, tank) => pins.tanks[tank] ?? -1);
+  const buses = Array.from({ length: BUSES }, (_, bus) => `{${pins.buses[bus] ?? -1}, -1, -1, -1, 0, 0}`);
+  const single = [pins.lineTx, pins.lineRx, pins.lineEnable ?? -1, pins.led ?? -1];
+  const members = {
+    name: JSON.stringify(profile.name),
+    type: `WG_REG_BOARD_TYPE_${symbol(profile)}`,
+    rmt_buses: profile.rmtBuses,
+    rmt_max_slots: profile.rmtMaxSlots,
+    counters: profile.counters,
+    heap_bytes: profile.heapKib * 1024,
+    usable_pins: mask(usable),
+    input_only_pins: mask(gpio.inputOnly),
+    adc_pins: mask(gpio.adc),
+    button: gpio.button,
+    default_pins: `{${single.join(', ')}, {${tanks.join(', ')}}, {${buses.join(', ')}}}`,
+  };
+  const designated = Object.entries(members).map(([name, value]) => `.${name} = ${value}`);
+  return `{${designated.join(', ')}}`;
+}
+
+export const step: Step = {
+  name: 'boards',
+  order: 11,
+  inputs: ['boards', 'package.json', 'host/virtual/profiles.ts'],
+  outputs: ['build/generated/boards.h'],
+  run() {
+    const profiles = loadProfiles();
+    const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string };
+    const [major, minor, patch] = version.split('.').map((part) => parseInt(part, 10));
+    const lines = [
+      '// Generated from boards/ and package.json. Do not edit.',
+      '#pragma once',
+      '#include "registers.h"',
+      `#define WG_VERSION_TEXT "${version}"`,
+      `#define WG_VERSION ${(major << 16) | (minor << 8) | patch}u`,
+      '// Initializers for a wg_profile.',
+      ...profiles.map((profile) => `#define WG_PROFILE_${symbol(profile)} ${initializer(profile)}`),
+      `#define WG_PROFILES ${profiles.map((profile) => `WG_PROFILE_${symbol(profile)}`).join(', ')}`,
+    ];
+    writeOutput('build/generated/boards.h', `${lines.join('\n')}\n`);
+  },
+};
