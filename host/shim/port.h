@@ -113,6 +113,7 @@ enum { WG_STORE_MISSING = -1, WG_STORE_DAMAGED = -2 };
 // The blob's length; WG_STORE_DAMAGED if it cannot be read or is longer than `capacity`.
 int32_t wg_port_store_read(const char *name, uint8_t *bytes, size_t capacity);
 
-// True once the change would survive a power cut. A cut may leave anything under this name, but harms no other.
+// True once the change would survive a power cut; erasing what is missing succeeds. A cut may leave anything under
+// this name, but harms no other.
 bool wg_port_store_write(const char *name, const uint8_t *bytes, size_t length);
 bool wg_port_store_erase(const char *name);

@@ -1,0 +1,36 @@
+// Finds RTU frames by silence and CRC, never by a predicted length.
+//
+// The UART's short timeout cuts the bytes into pieces, so that frames which follow each other closely stay apart.
+// A piece that is no frame is kept for the length of the frame gap, in case later pieces complete it.
+#pragma once
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define WG_MAX_FRAME_BYTES 256
+#define WG_KEPT_STARTS 4
+
+typedef struct {
+  uint8_t bytes[WG_MAX_FRAME_BYTES];
+  uint16_t length;
+  uint16_t piece_start;             // Of the piece being received
+  uint16_t starts[WG_KEPT_STARTS];  // Of the oldest kept pieces
+  uint8_t start_count;
+  bool spoilt;
+  bool too_long;
+  int64_t kept_end_us;
+} wg_framer;
+
+typedef struct {
+  const uint8_t *bytes;  // Good until the next byte is received
+  uint16_t length;       // With the CRC; 0 for no frame
+  int8_t errors;         // 1 when a bad run of pieces begins, and -1 when it turns out to be a frame after all
+  bool too_long;
+} wg_frame;
+
+void wg_framer_reset(wg_framer *framer);
+void wg_framer_receive(wg_framer *framer, const uint8_t *bytes, size_t length);
+void wg_framer_spoil(wg_framer *framer);
+
+// Ends a piece, whose last byte ended at `end_us`.
+wg_frame wg_framer_end_piece(wg_framer *framer, int64_t end_us, uint32_t character_us, uint32_t gap_us);

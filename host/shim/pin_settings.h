@@ -1,0 +1,17 @@
+// The stored pins, and the trial that keeps new RS-485 pins from leaving a board unreachable. Logic context.
+#pragma once
+#include "board.h"
+#include "exception.h"
+
+// Loads the pins and opens the port with them.
+void wg_pin_settings_start(const wg_profile *profile);
+
+// As the port has them.
+const wg_pins *wg_pins_in_use(void);
+
+wg_exception wg_pin_settings_write(const wg_pins *pins);
+wg_exception wg_pin_settings_keep(void);
+bool wg_pin_settings_restore_line(void);
+
+// Once a second: counts a trial down, and gives it up at the end.
+void wg_pin_settings_tick(int64_t now_us);
