@@ -1,0 +1,11 @@
+#pragma once
+#include "port.h"
+
+// Returns WG_FAULT_ bits.
+uint16_t wg_buses_open(const wg_pins *pins);
+
+// The first time at which a waveform that is out will be given up, or INT64_MAX.
+int64_t wg_buses_deadline_us(void);
+
+// The chip's own weak pull on the pin that reads the bus: down for a test, or else as the bus needs it.
+bool wg_bus_weak_pull(int bus, bool down);

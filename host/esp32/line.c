@@ -1,0 +1,168 @@
+// The RS-485 line: UART 1 in half-duplex mode, whose RTS pin enables the transceiver's driver.
+#include "line.h"
+
+#include <stdatomic.h>
+
+#include "check.h"
+#include "driver/uart.h"
+#include "esp_task_wdt.h"
+#include "hal/uart_ll.h"
+#include "pin.h"
+#include "registers.h"
+#include "shim.h"
+#include "tasks.h"
+
+#define UART UART_NUM_1
+#define BUFFER_BYTES 1024
+#define QUEUE_EVENTS 32
+#define STACK_BYTES 4096
+#define LONGEST_SLEEP_MS 1000
+// 256 characters of 12 bits at 1200 baud take 2.56 s.
+#define LONGEST_REPLY_MS 3000
+// The task sleeps on the driver's queue, so it is woken by an event of a type that the driver never sends.
+#define WAKE_EVENT UART_EVENT_MAX
+
+static QueueHandle_t events;  // NULL unless the line opened
+static esp_timer_handle_t alarm;
+static atomic_bool wake_queued;  // So that wake-ups cannot fill the queue
+static atomic_bool has_sent;
+static uint32_t character_us;
+static int64_t sending_until_us;
+
+void wg_port_wake_line(void) {
+  if (events == NULL || atomic_exchange(&wake_queued, true)) return;
+  // A full queue wakes the task just as well.
+  if (xQueueSend(events, &(uart_event_t){.type = WAKE_EVENT}, 0) != pdTRUE) wake_queued = false;
+}
+
+static void ring(void *unused) { wg_port_wake_line(); }
+
+bool wg_line_open(const wg_pins *pins) {
+  const uart_config_t format = {
+      .baud_rate = WG_REG_LINE_BAUD_INITIAL * 100,
+      .data_bits = UART_DATA_8_BITS,
+      .parity = UART_PARITY_EVEN,
+      .stop_bits = UART_STOP_BITS_1,
+      .flow_ctrl = UART_HW_FLOWCTRL_DISABLE,
+      .source_clk = UART_SCLK_DEFAULT,
+  };
+  QueueHandle_t queue = NULL;
+  // The mode comes before the pins: until it is set RTS is high, which would drive the line.
+  // The receiver's output floats while the board sends, hence its pull-up.
+  const bool opened =
+      WG_OK(uart_driver_install(UART, BUFFER_BYTES, BUFFER_BYTES, QUEUE_EVENTS, &queue, ESP_INTR_FLAG_IRAM)) &&
+      WG_OK(uart_param_config(UART, &format)) && WG_OK(uart_set_mode(UART, UART_MODE_RS485_HALF_DUPLEX)) &&
+      wg_pin_input(pins->line_rx) &&
+      WG_OK(uart_set_pin(UART, pins->line_tx, pins->line_rx, pins->line_enable, UART_PIN_NO_CHANGE)) &&
+      WG_OK(uart_enable_intr_mask(UART, UART_INTR_FRAM_ERR));
+  if (!opened) return false;
+  alarm = wg_alarm_create(ring, "line");
+  events = queue;
+  return true;
+}
+
+void wg_line_drain(void) {
+  if (has_sent) WG_NOTE(uart_wait_tx_done(UART, pdMS_TO_TICKS(LONGEST_REPLY_MS)));
+}
+
+void wg_port_line_configure(uint32_t baud, uint8_t parity, uint8_t stop_bits) {
+  static const uart_parity_t parities[] = {
+      [WG_PARITY_NONE] = UART_PARITY_DISABLE, [WG_PARITY_ODD] = UART_PARITY_ODD, [WG_PARITY_EVEN] = UART_PARITY_EVEN};
+  wg_line_drain();
+  WG_NOTE(uart_set_baudrate(UART, baud));
+  WG_NOTE(uart_set_parity(UART, parities[parity]));
+  WG_NOTE(uart_set_stop_bits(UART, stop_bits == 2 ? UART_STOP_BITS_2 : UART_STOP_BITS_1));
+  // The driver turns characters into bits by the format of the moment.
+  WG_NOTE(uart_set_rx_timeout(UART, WG_IDLE_CHARACTERS));
+  // Or else a frame that ends just as the FIFO is emptied, at 120 bytes, would get no timeout.
+  uart_set_always_rx_timeout(UART, true);
+  const uint32_t bits = 9u + (parity != WG_PARITY_NONE) + stop_bits;
+  character_us = (bits * 1000000 + baud - 1) / baud;
+}
+
+void wg_port_line_send(const uint8_t *bytes, size_t length) {
+  if (uart_write_bytes(UART, bytes, length) != (int)length) {
+    wg_note(ESP_FAIL, "uart_write_bytes");
+    return;
+  }
+  has_sent = true;
+  sending_until_us = wg_port_now_us() + (int64_t)(length + 1) * character_us;
+}
+
+// Once bytes or events have been lost, the events no longer describe the buffer. The queue is emptied first: an event
+// without its bytes is noticed, but bytes without an event would shift every later frame.
+static void start_afresh(void) {
+  xQueueReset(events);
+  wake_queued = false;
+  WG_NOTE(uart_flush_input(UART));
+  wg_shim_line_error(WG_LINE_OVERRUN);
+  wg_shim_line_idle();
+}
+
+static void receive(const uart_event_t *event) {
+  uint8_t bytes[128];
+  for (size_t left = event->size; left > 0;) {
+    const size_t wanted = left < sizeof bytes ? left : sizeof bytes;
+    if (uart_read_bytes(UART, bytes, wanted, 0) != (int)wanted) {
+      start_afresh();
+      return;
+    }
+    wg_shim_line_receive(bytes, wanted);
+    left -= wanted;
+  }
+  if (event->timeout_flag) wg_shim_line_idle();
+}
+
+// What is heard while sending is cleared from the FIFO, so no timeout follows it, and its errors would spoil the next
+// request.
+static void bad_character(wg_line_error error) {
+  if (wg_port_now_us() >= sending_until_us) wg_shim_line_error(error);
+}
+
+static void handle(const uart_event_t *event) {
+  switch (event->type) {
+    case UART_DATA:
+      receive(event);
+      break;
+    case UART_PARITY_ERR:
+      bad_character(WG_LINE_PARITY);
+      break;
+    case UART_BREAK:
+    case UART_FRAME_ERR:
+      bad_character(WG_LINE_FRAMING);
+      break;
+    case UART_FIFO_OVF:
+    case UART_BUFFER_FULL:
+      start_afresh();
+      break;
+    case WAKE_EVENT:
+      wake_queued = false;
+      break;
+    default:
+      break;
+  }
+}
+
+void wg_line_serve(void) {
+  const TickType_t longest = wg_alarm_set(alarm, wg_shim_run_line(), LONGEST_SLEEP_MS);
+  uart_event_t event;
+  if (xQueueReceive(events, &event, longest) != pdTRUE) return;
+  // The driver drops events without a word when its queue is full, as it may be after flash work on a noisy line.
+  if (uxQueueMessagesWaiting(events) >= QUEUE_EVENTS - 1) {
+    start_afresh();
+  } else {
+    handle(&event);
+  }
+}
+
+static void run(void *unused) {
+  WG_NOTE(esp_task_wdt_add(NULL));
+  for (;;) {
+    wg_line_serve();
+    WG_NOTE(esp_task_wdt_reset());
+  }
+}
+
+bool wg_line_start(void) {
+  return events == NULL || wg_task_start(run, "line", STACK_BYTES, WG_PRIORITY_LINE, WG_CORE_MAIN, NULL);
+}

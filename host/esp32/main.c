@@ -1,0 +1,124 @@
+// Start-up, the logic's task, and what the port knows about the chip.
+#include <stdlib.h>
+
+#include "boards.h"
+#include "buses.h"
+#include "check.h"
+#include "console.h"
+#include "counters.h"
+#include "esp_heap_caps.h"
+#include "esp_system.h"
+#include "esp_task_wdt.h"
+#include "line.h"
+#include "panel.h"
+#include "pin.h"
+#include "sdkconfig.h"
+#include "self_test.h"
+#include "shim.h"
+#include "store.h"
+#include "tasks.h"
+
+#if CONFIG_IDF_TARGET_ESP32
+static const wg_profile profile = WG_PROFILE_ESP32;
+#elif CONFIG_IDF_TARGET_ESP32S3
+static const wg_profile profile = WG_PROFILE_ESP32_S3;
+#elif CONFIG_IDF_TARGET_ESP32C3
+static const wg_profile profile = WG_PROFILE_ESP32_C3;
+#elif CONFIG_IDF_TARGET_ESP32C6
+static const wg_profile profile = WG_PROFILE_ESP32_C6;
+#else
+#error "boards/ has no profile for this chip"
+#endif
+
+// The reserve is for the operations of one WASM function and an import. Xtensa makes no tail calls, so there wasm3
+// nests a frame for each operation.
+#if CONFIG_IDF_TARGET_ARCH_XTENSA
+#define LOGIC_STACK_BYTES (40 * 1024)
+#define STACK_RESERVE_BYTES (12 * 1024)
+#else
+#define LOGIC_STACK_BYTES (24 * 1024)
+#define STACK_RESERVE_BYTES (5 * 1024)
+#endif
+
+extern const uint8_t logic_start[] __asm__("_binary_logic_wasm_start");
+extern const uint8_t logic_end[] __asm__("_binary_logic_wasm_end");
+
+static wg_pins pins_in_use;
+static bool store_opened;
+static int self_test_failures = WG_NO_SELF_TEST;
+
+uint16_t wg_port_open(const wg_pins *pins) {
+  pins_in_use = *pins;
+  uint16_t faults = store_opened ? 0 : WG_FAULT_STORE;
+  if (!wg_line_open(pins)) faults |= WG_FAULT_LINE;
+  if (!wg_panel_open(pins->led, profile.button)) faults |= WG_FAULT_LED;
+  faults |= wg_buses_open(pins);
+  if (wg_console_take_self_test_request()) self_test_failures = wg_self_test(&profile, pins);
+  for (int tank = 0; tank < WG_TANKS; tank++) {
+    const int pin = pins->tank[tank];
+    if (pin != WG_NO_PIN && !(wg_pin_input(pin) && wg_counter_open(tank, pin))) faults |= WG_FAULT_TANK(tank);
+  }
+  return faults;
+}
+
+wg_reset_cause wg_port_reset_cause(void) {
+  switch (esp_reset_reason()) {
+    case ESP_RST_POWERON:  // The EN pin too
+      return WG_RESET_POWER_ON;
+    case ESP_RST_EXT:
+    case ESP_RST_USB:
+    case ESP_RST_JTAG:
+      return WG_RESET_EXTERNAL;
+    case ESP_RST_SW:
+      return WG_RESET_COMMAND;
+    case ESP_RST_PANIC:
+    case ESP_RST_CPU_LOCKUP:
+      return WG_RESET_PANIC;
+    case ESP_RST_INT_WDT:
+    case ESP_RST_TASK_WDT:
+    case ESP_RST_WDT:
+      return WG_RESET_WATCHDOG;
+    case ESP_RST_BROWNOUT:
+    case ESP_RST_PWR_GLITCH:
+      return WG_RESET_BROWNOUT;
+    default:
+      return WG_RESET_UNKNOWN;
+  }
+}
+
+void wg_port_restart(void) {
+  wg_line_drain();
+  esp_restart();
+}
+
+// Only memory that can hold bytes counts: the ESP32's heap also has some that takes whole words only.
+wg_memory wg_port_memory(void) {
+  return (wg_memory){
+      .heap_free_bytes = heap_caps_get_free_size(MALLOC_CAP_8BIT),
+      .heap_least_free_bytes = heap_caps_get_minimum_free_size(MALLOC_CAP_8BIT),
+      .stack_least_free_bytes = uxTaskGetStackHighWaterMark(NULL),
+  };
+}
+
+uintptr_t wg_port_stack_floor(void) { return (uintptr_t)pxTaskGetStackStart(NULL) + STACK_RESERVE_BYTES; }
+
+static void run_logic(void *unused) {
+  wg_tasks_open();
+  store_opened = wg_store_open();
+  wg_shim_start(&profile, logic_start, (uintptr_t)logic_end - (uintptr_t)logic_start);
+  // The tasks get their stacks before wasm3 takes its share of the heap.
+  if (!wg_line_start() || !wg_console_start(&profile, &pins_in_use, self_test_failures)) abort();
+
+  WG_NOTE(esp_task_wdt_add(NULL));
+  for (;;) {
+    const int64_t wake_us = wg_shim_run_logic();
+    wg_panel_update();
+    WG_NOTE(esp_task_wdt_reset());
+    const int64_t deadline_us = wg_buses_deadline_us();
+    wg_logic_sleep(wake_us < deadline_us ? wake_us : deadline_us, WG_PANEL_PERIOD_MS);
+  }
+}
+
+void app_main(void) {
+  if (!wg_task_start(run_logic, "logic", LOGIC_STACK_BYTES, WG_PRIORITY_LOGIC, WG_CORE_MAIN, NULL)) abort();
+}

@@ -1,0 +1,6 @@
+#pragma once
+#include "port.h"
+
+// Tests the buses and a counter, and prints a line for each check. The buses must be open and the counters not yet.
+// Returns the number of checks that failed.
+int wg_self_test(const wg_profile *profile, const wg_pins *pins);
