@@ -9,13 +9,13 @@
 #include "esp_heap_caps.h"
 #include "esp_system.h"
 #include "esp_task_wdt.h"
-#include "line.h"
+#include "uart_line.h"
 #include "panel.h"
 #include "pin.h"
 #include "sdkconfig.h"
 #include "self_test.h"
 #include "shim.h"
-#include "store.h"
+#include "nvs_store.h"
 #include "tasks.h"
 
 #if CONFIG_IDF_TARGET_ESP32
@@ -50,7 +50,7 @@ static int self_test_failures = WG_NO_SELF_TEST;
 uint16_t wg_port_open(const wg_pins *pins) {
   pins_in_use = *pins;
   uint16_t faults = store_opened ? 0 : WG_FAULT_STORE;
-  if (!wg_line_open(pins)) faults |= WG_FAULT_LINE;
+  if (!wg_uart_open(pins)) faults |= WG_FAULT_LINE;
   if (!wg_panel_open(pins->led, profile.button)) faults |= WG_FAULT_LED;
   faults |= wg_buses_open(pins);
   if (wg_console_take_self_test_request()) self_test_failures = wg_self_test(&profile, pins);
@@ -87,7 +87,7 @@ wg_reset_cause wg_port_reset_cause(void) {
 }
 
 void wg_port_restart(void) {
-  wg_line_drain();
+  wg_uart_drain();
   esp_restart();
 }
 
@@ -104,10 +104,10 @@ uintptr_t wg_port_stack_floor(void) { return (uintptr_t)pxTaskGetStackStart(NULL
 
 static void run_logic(void *unused) {
   wg_tasks_open();
-  store_opened = wg_store_open();
+  store_opened = wg_nvs_open();
   wg_shim_start(&profile, logic_start, (uintptr_t)logic_end - (uintptr_t)logic_start);
   // The tasks get their stacks before wasm3 takes its share of the heap.
-  if (!wg_line_start() || !wg_console_start(&profile, &pins_in_use, self_test_failures)) abort();
+  if (!wg_uart_start() || !wg_console_start(&profile, &pins_in_use, self_test_failures)) abort();
 
   WG_NOTE(esp_task_wdt_add(NULL));
   for (;;) {

@@ -1,5 +1,5 @@
 // Blobs in NVS. A power cut loses at most the one being written.
-#include "store.h"
+#include "nvs_store.h"
 
 #include "check.h"
 #include "nvs.h"
@@ -9,7 +9,7 @@
 static nvs_handle_t handle;
 static bool opened;
 
-bool wg_store_open(void) {
+bool wg_nvs_open(void) {
   esp_err_t result = nvs_flash_init();
   // Both mean that other firmware laid the partition out, and NVS can never use it as it is.
   if (result == ESP_ERR_NVS_NO_FREE_PAGES || result == ESP_ERR_NVS_NEW_VERSION_FOUND) {

@@ -1,5 +1,5 @@
 // The RS-485 line: UART 1 in half-duplex mode, whose RTS pin enables the transceiver's driver.
-#include "line.h"
+#include "uart_line.h"
 
 #include <stdatomic.h>
 
@@ -37,7 +37,7 @@ void wg_port_wake_line(void) {
 
 static void ring(void *unused) { wg_port_wake_line(); }
 
-bool wg_line_open(const wg_pins *pins) {
+bool wg_uart_open(const wg_pins *pins) {
   const uart_config_t format = {
       .baud_rate = WG_REG_LINE_BAUD_INITIAL * 100,
       .data_bits = UART_DATA_8_BITS,
@@ -61,14 +61,14 @@ bool wg_line_open(const wg_pins *pins) {
   return true;
 }
 
-void wg_line_drain(void) {
+void wg_uart_drain(void) {
   if (has_sent) WG_NOTE(uart_wait_tx_done(UART, pdMS_TO_TICKS(LONGEST_REPLY_MS)));
 }
 
 void wg_port_line_configure(uint32_t baud, uint8_t parity, uint8_t stop_bits) {
   static const uart_parity_t parities[] = {
       [WG_PARITY_NONE] = UART_PARITY_DISABLE, [WG_PARITY_ODD] = UART_PARITY_ODD, [WG_PARITY_EVEN] = UART_PARITY_EVEN};
-  wg_line_drain();
+  wg_uart_drain();
   WG_NOTE(uart_set_baudrate(UART, baud));
   WG_NOTE(uart_set_parity(UART, parities[parity]));
   WG_NOTE(uart_set_stop_bits(UART, stop_bits == 2 ? UART_STOP_BITS_2 : UART_STOP_BITS_1));
@@ -143,7 +143,7 @@ static void handle(const uart_event_t *event) {
   }
 }
 
-void wg_line_serve(void) {
+void wg_uart_serve(void) {
   const TickType_t longest = wg_alarm_set(alarm, wg_shim_run_line(), LONGEST_SLEEP_MS);
   uart_event_t event;
   if (xQueueReceive(events, &event, longest) != pdTRUE) return;
@@ -158,11 +158,11 @@ void wg_line_serve(void) {
 static void run(void *unused) {
   WG_NOTE(esp_task_wdt_add(NULL));
   for (;;) {
-    wg_line_serve();
+    wg_uart_serve();
     WG_NOTE(esp_task_wdt_reset());
   }
 }
 
-bool wg_line_start(void) {
+bool wg_uart_start(void) {
   return events == NULL || wg_task_start(run, "line", STACK_BYTES, WG_PRIORITY_LINE, WG_CORE_MAIN, NULL);
 }

@@ -2,4 +2,4 @@
 #include <stdbool.h>
 
 // If this fails, every blob reads as damaged and every write is refused.
-bool wg_store_open(void);
+bool wg_nvs_open(void);
