@@ -38,8 +38,8 @@ static bool follow_button(int64_t now_us) {
 static bool healthy(void) {
   uint16_t state = 0;
   uint16_t faults = 0;
-  return wg_shim_peek(WG_REG_BOARD + WG_REG_BOARD_LOGIC_STATE, 1, &state) == 0 &&
-         wg_shim_peek(WG_REG_BOARD + WG_REG_BOARD_DRIVER_FAULTS, 1, &faults) == 0 &&
+  return wg_shim_peek(WG_REG_BOARD_LOGIC_STATE, 1, &state) == 0 &&
+         wg_shim_peek(WG_REG_BOARD_DRIVER_FAULTS, 1, &faults) == 0 &&
          state == WG_REG_BOARD_LOGIC_STATE_RUNNING && faults == 0;
 }
 

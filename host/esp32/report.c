@@ -38,9 +38,11 @@ static void print_pin(const char *name, int pin) {
 
 static void end_line(uint16_t faults) { printf("%s\n", faults != 0 ? ": DID NOT START" : ""); }
 
+#define LINE(address) line[(address) - WG_REG_LINE]
+
 static void print_wiring(const wg_pins *pins, const uint16_t *line, uint16_t faults) {
-  printf("Modbus: address %u, %lu baud, 8%c%u", line[WG_REG_LINE_ADDRESS], line[WG_REG_LINE_BAUD] * 100ul,
-         "NOE"[line[WG_REG_LINE_PARITY] % 3], line[WG_REG_LINE_STOP_BITS]);
+  printf("Modbus: address %u, %lu baud, 8%c%u", LINE(WG_REG_LINE_ADDRESS), LINE(WG_REG_LINE_BAUD) * 100ul,
+         "NOE"[LINE(WG_REG_LINE_PARITY) % 3], LINE(WG_REG_LINE_STOP_BITS));
   print_pin("DI", pins->line_tx);
   print_pin("RO", pins->line_rx);
   print_pin("DE", pins->line_enable);
