@@ -71,6 +71,7 @@ export const deviceBlocks = {
         initial: NO_VALUE,
         doc: 'Through the shunt; 0x8000 when no shunt is set or the value does not fit',
       },
+      age: { offset: 6, type: 'u16', unit: 's', scale: 0.1, initial: 0xffff, doc: "As a channel's" },
     },
   },
   monitorBinding: {

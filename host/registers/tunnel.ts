@@ -37,7 +37,7 @@ export const tunnelBlocks = {
         offset: 2,
         type: 'u16',
         values: { proceed: 0, resetOnly: 1, match: 2, skip: 3, resume: 4, readRom: 5 },
-        doc: '`proceed` sends no reset, and needs `keep` on the request before. `resume` falls back to a match when another device was selected since. `readRom` gives the id as the first 8 bytes read',
+        doc: '`proceed` sends no reset, and needs `keep` on the request before. `resume` falls back to a match when another device was selected since. after `readRom`, read 8 bytes for the id',
       },
       options: {
         offset: 3,

@@ -62,8 +62,14 @@ function fieldRow(field: Field): number[] {
   return [shape | (Number(field.type === 'i16') << 24), ...fieldRange(field), field.initial ?? 0];
 }
 
-function blockRow(block: Block): number[] {
-  return [block.address, blockLength(block), block.stride, ACCESS_CODES[block.access], listedFields(block).length];
+function blockRow(block: Block, index: number, all: Block[]): number[] {
+  const firstField = all.slice(0, index).flatMap(listedFields).length;
+  const shape = [block.address, blockLength(block), block.stride, ACCESS_CODES[block.access]];
+  return [...shape, firstField, listedFields(block).length, 0];
+}
+
+function longest(all: Block[], access: Block['access']): number {
+  return Math.max(...all.filter((block) => block.access === access).map(blockLength));
 }
 
 export function assemblyScriptSource(): string {
@@ -74,6 +80,8 @@ export function assemblyScriptSource(): string {
     ...Object.entries(ACCESS_CODES).map(([name, value]): [string, number] => [upperSnake('access', name), value]),
     ...constants('logic'),
     ['REGISTER_SPACE', last.address + blockLength(last)],
+    ['LONGEST_SETTING_BLOCK', longest(logicBlocks, 'setting')],
+    ['LONGEST_COMMAND_BLOCK', longest(logicBlocks, 'command')],
     ['BLOCK_ROWS', logicBlocks.length],
     ['INPUT_ROWS', Object.keys(inputs).length],
   ];

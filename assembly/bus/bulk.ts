@@ -1,0 +1,150 @@
+// One Convert T for a whole bus: for parasite power, for polling, on command, or to see doubted conversions through.
+import { channelAt, CHANNELS, thermometerAt, THERMOMETERS } from '../channels/channel';
+import { Thermometer } from '../channels/thermometer';
+import { afterMs, NEVER, nowUs } from '../clock';
+import { beginWait, CLONE_CONVERSION_MS, MAX_CONVERSION_MS, waitMs, wantsMeasuring } from '../devices/conversion-time';
+import { answersLow, CONVERT_T, Phase, pollSaysDone, startPoll } from '../devices/thermometer-driver';
+import { Outcome } from '../onewire/outcome';
+import { Select } from '../onewire/transaction';
+import { word } from '../registers/image';
+import * as R from '../registers/map';
+import { Bus } from './bus';
+import { qualityOf } from './health';
+
+/** Long enough for one more sensor to be read and found in doubt too. */
+const GATHER_MS_FOR_EACH_CHANNEL: i32 = 15;
+
+function asksToPoll(sensor: Thermometer): bool {
+  return sensor.settingOf(R.CHANNEL_SETTING_POLLING) != 0;
+}
+
+/** Its first conversion changed nothing, and it can be asked whether the next has ended. */
+function isDoubted(sensor: Thermometer): bool {
+  return !sensor.proven && sensor.attempts > 0 && sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE);
+}
+
+/** Works out how the bus must convert, after its sensors or settings have changed. */
+export function review(bus: Bus): void {
+  bus.needsReview = false;
+  bus.parasite = word(R.BUS_SETTING_STRONG_PULL_UP + bus.setting) == R.BUS_SETTING_STRONG_PULL_UP_FORCED;
+  bus.polling = false;
+  bus.channelCount = 0;
+  bus.longestWaitMs = CLONE_CONVERSION_MS;
+  for (let index = 0; index < CHANNELS; index++) {
+    if (channelAt(index).bus != bus) continue;
+    bus.channelCount++;
+    if (index >= THERMOMETERS) continue;
+    if (thermometerAt(index).has(R.CHANNEL_DETAIL_FLAGS_PARASITE)) bus.parasite = true;
+    if (asksToPoll(thermometerAt(index))) bus.polling = true;
+  }
+  bus.setFlag(R.BUS_FLAGS_PARASITE, bus.parasite);
+  bus.link.setLateSampling(word(R.BUS_SETTING_LATE_SAMPLING + bus.setting) != 0);
+  // Those that wait for a bulk conversion get one last.
+  if (bus.bulkAwaited && !convertsTogether(bus)) bus.bulkDueUs = min(bus.bulkDueUs, afterMs(100));
+}
+
+export function convertsTogether(bus: Bus): bool {
+  return bus.parasite || bus.polling;
+}
+
+/** For a thermometer that is due to convert: true if it now waits, out of the queue, for a bulk conversion. */
+export function joinsBulk(bus: Bus, sensor: Thermometer): bool {
+  if (isDoubted(sensor) && !convertsTogether(bus)) {
+    bus.bulkDueUs = min(bus.bulkDueUs, afterMs(GATHER_MS_FOR_EACH_CHANNEL * bus.channelCount));
+  } else {
+    // A first conversion on its own shows whether a sensor can be polled.
+    const together = bus.parasite || (bus.polling && (sensor.proven || isDoubted(sensor)));
+    if (!together || wantsMeasuring(sensor)) return false;
+  }
+  return (bus.bulkAwaited = true);
+}
+
+export function requestBulk(bus: Bus): void {
+  bus.bulkDueUs = nowUs;
+  bus.bulkCommanded = true;
+  bus.setFlag(R.BUS_FLAGS_BULK_PENDING, true);
+}
+
+/** Whether a conversion is still to be read; with `bulkOnly`, one that a bulk conversion started. */
+export function hasUnread(bus: Bus, bulkOnly: bool): bool {
+  for (let channel = bus.head; channel != null; channel = channel!.next) {
+    if (!channel.isThermometer || channel.phase != Phase.ReadResult) continue;
+    if (!bulkOnly || changetype<Thermometer>(channel).fromBulk) return true;
+  }
+  return false;
+}
+
+/** Clears the pending flag once every value of a commanded conversion is published. Call it between jobs. */
+export function settleBulkCommand(bus: Bus): void {
+  if (!bus.bulkCommanded || bus.bulkDueUs != NEVER || hasUnread(bus, true)) return;
+  bus.bulkCommanded = false;
+  bus.setFlag(R.BUS_FLAGS_BULK_PENDING, false);
+}
+
+export function startBulk(bus: Bus): void {
+  let longestMs = 0;
+  let polls = false;
+  for (let index = 0; index < THERMOMETERS; index++) {
+    const sensor = thermometerAt(index);
+    if (sensor.bus != bus || sensor.phase < Phase.ConvertT) continue;
+    bus.release(sensor);
+    sensor.phase = Phase.InBulk;
+    sensor.justMeasured = false;
+    longestMs = max(longestMs, waitMs(sensor));
+    if (isDoubted(sensor) || (asksToPoll(sensor) && sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE))) polls = true;
+  }
+  const transaction = bus.transaction;
+  bus.bulkDueUs = NEVER;
+  bus.bulkStartUs = NEVER;
+  bus.bulkAwaited = false;
+  bus.bulkPolls = polls && !bus.parasite;
+  bus.bulkHoldMs = bus.parasite ? longestMs : 0;
+  bus.longestWaitMs = max(longestMs, CLONE_CONVERSION_MS);
+  bus.passCredit = 3 + bus.deviceCount / 8;
+  transaction.begin(Select.Skip, 0);
+  transaction.put(CONVERT_T);
+  transaction.hold(bus.bulkHoldMs, bus.usesStrongPullUp);
+  transaction.run(<i32>bus.bulkPolls);
+}
+
+function scheduleRead(sensor: Thermometer, startUs: i64, polledMs: i32): void {
+  const polled = polledMs > 0 && sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE);
+  // Some sensor on the bus was slower than this one should be. Until it is timed alone, assume that it was this one.
+  if (polled && isDoubted(sensor) && polledMs > waitMs(sensor) + 4) {
+    sensor.measuredMs = <u16>polledMs;
+    sensor.needsMeasuring = true;
+  }
+  sensor.convertUs = startUs;
+  sensor.acknowledged = polled;
+  sensor.fromBulk = true;
+  beginWait(sensor);
+  if (polled && polledMs <= MAX_CONVERSION_MS && (asksToPoll(sensor) || isDoubted(sensor))) {
+    sensor.dueUs = sensor.readyUs = nowUs;
+  }
+}
+
+/** True while it keeps the bus. */
+export function continueBulk(bus: Bus, outcome: Outcome): bool {
+  const transaction = bus.transaction;
+  if (bus.bulkStartUs == NEVER) {
+    bus.bulkStartUs = nowUs - <i64>bus.bulkHoldMs * 1000;
+    // A sensor that always answers busy did not, so the command was lost.
+    if (bus.bulkPolls && outcome == Outcome.Done && !answersLow(transaction)) outcome = Outcome.NoPresence;
+  }
+  const polledMs = bus.bulkPolls ? <i32>((nowUs - bus.bulkStartUs) / 1000) + 1 : 0;
+  if (bus.bulkPolls && outcome == Outcome.Done && !pollSaysDone(transaction) && polledMs <= MAX_CONVERSION_MS) {
+    startPoll(transaction);
+    return true;
+  }
+  for (let index = 0; index < THERMOMETERS; index++) {
+    const sensor = thermometerAt(index);
+    if (sensor.bus != bus || sensor.phase != Phase.InBulk) continue;
+    if (outcome == Outcome.Done) scheduleRead(sensor, bus.bulkStartUs, polledMs);
+    else {
+      sensor.phase = Phase.ConvertT;
+      sensor.fail(qualityOf(outcome));
+    }
+    bus.enqueue(sensor);
+  }
+  return false;
+}

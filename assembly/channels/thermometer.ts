@@ -1,0 +1,162 @@
+// What a thermometer's channel knows, and the registers that it publishes.
+import { UNITS_PER_DEGREE } from '../devices/reading';
+import {
+  clearWords,
+  countFault,
+  divideRounded,
+  fitWord,
+  NAN_BITS,
+  NO_VALUE,
+  setBit,
+  setWide,
+  setWord,
+  signedWord,
+  word,
+} from '../registers/image';
+import * as R from '../registers/map';
+import { blockAt } from '../registers/table';
+import { flushBindings } from './binding';
+import { Channel } from './channel';
+
+const UNITS_PER_HUNDREDTH: i32 = UNITS_PER_DEGREE / 100;
+
+export function hundredthsOf(temperature: i32): i32 {
+  return fitWord(divideRounded(temperature, UNITS_PER_HUNDREDTH));
+}
+
+/** Rounded down, as the sensors compare with their alarm limits. */
+export function wholeDegreesOf(temperature: i32): i32 {
+  return (temperature - (temperature < 0 ? UNITS_PER_DEGREE - 1 : 0)) / UNITS_PER_DEGREE;
+}
+
+@unmanaged
+export class Thermometer extends Channel {
+  /** The last value published, and a jump that awaits confirmation; both before the offset. */
+  last: i32;
+  candidate: i32;
+  /** The bytes that a conversion changes, as last read. */
+  signature: i32;
+  /** What to add to the constants of record 0. */
+  detail: u16;
+  setting: u16;
+  /** As in its detail record. */
+  flags: u16;
+  /** TH and TL: those wanted, those in EEPROM, and those written to RAM. */
+  userBytes: u16;
+  storedBytes: u16;
+  mark: u16;
+  datasheetMs: u16;
+  /** How long a conversion was seen to take; 0 if none was. */
+  measuredMs: u16;
+  argument: u16;
+  command: u8;
+  model: u8;
+  resolutionBits: u8;
+  wantedBits: u8;
+  /** Tries at writing the mark; then conversions that have left the signature as it was. */
+  attempts: u8;
+  hasLast: bool;
+  hasCandidate: bool;
+  hasUserBytes: bool;
+  /** A conversion has been seen to complete since it was set up. */
+  proven: bool;
+  /** It answered busy to the last Convert T. */
+  acknowledged: bool;
+  liveCount: bool;
+  needsMeasuring: bool;
+  justMeasured: bool;
+  fromBulk: bool;
+  copied: bool;
+
+  has(flag: i32): bool {
+    return (this.flags & flag) != 0;
+  }
+
+  setFlag(mask: i32, on: bool): void {
+    this.flags = <u16>(on ? this.flags | mask : this.flags & ~mask);
+    this.setDetail(R.CHANNEL_DETAIL_FLAGS, this.flags);
+  }
+
+  setDetail(field: i32, value: i32): void {
+    setWord(field + this.detail, value);
+  }
+
+  count(field: i32): void {
+    countFault(field + this.detail);
+  }
+
+  settingOf(field: i32): i32 {
+    return signedWord(field + this.setting);
+  }
+
+  get hasAlarmLimits(): bool {
+    return (
+      this.settingOf(R.CHANNEL_SETTING_ALARM_LOW) != R.CHANNEL_SETTING_ALARM_LOW_INITIAL ||
+      this.settingOf(R.CHANNEL_SETTING_ALARM_HIGH) != R.CHANNEL_SETTING_ALARM_HIGH_INITIAL
+    );
+  }
+
+  countFailure(quality: i32): void {
+    this.count(quality == R.QUALITY_CRC_ERRORS ? R.CHANNEL_DETAIL_CRC_ERRORS : R.CHANNEL_DETAIL_MISSED_READS);
+  }
+
+  endCommand(succeeded: bool): void {
+    if (this.command == R.COMMAND_CODE_NONE) return;
+    this.command = <u8>R.COMMAND_CODE_NONE;
+    // In one step, or a client could see the command over and not yet failed.
+    this.flags &= <u16>~R.CHANNEL_DETAIL_FLAGS_COMMAND_PENDING;
+    this.setFlag(R.CHANNEL_DETAIL_FLAGS_COMMAND_FAILED, !succeeded);
+  }
+
+  /** For a new binding. Its state is already zeroed. */
+  clearRegisters(): void {
+    this.detail = <u16>(this.index * R.CHANNEL_DETAIL_STRIDE);
+    this.setting = <u16>(this.index * R.CHANNEL_SETTING_STRIDE);
+    setWide(R.CHANNEL_DETAIL_LAST_GOOD + this.detail, NAN_BITS);
+    clearWords(R.CHANNEL_DETAIL_BUS + this.detail, R.CHANNEL_DETAIL_STRIDE - R.CHANNEL_DETAIL_LAST_GOOD_LENGTH);
+    this.setDetail(R.CHANNEL_DETAIL_COLD_JUNCTION, NO_VALUE);
+    setBit(R.CHANNEL_BITS_SEARCH_HIT, this.index, false);
+  }
+
+  /** The quality goes first here and last in `publishValue`, so that it is never good beside a missing value. */
+  publishFault(quality: i32): void {
+    this.publishQuality(quality);
+    this.publishTemperature(NO_VALUE, NO_VALUE, NAN_BITS, false);
+    this.setDetail(R.CHANNEL_DETAIL_COLD_JUNCTION, NO_VALUE);
+  }
+
+  publishValue(measured: i32, age: i32): void {
+    this.last = measured;
+    this.hasLast = true;
+    this.hasCandidate = false;
+    // The offset is lost with the settings.
+    if (word(R.STATUS_DAMAGED_BLOCKS) && blockAt(R.CHANNEL_SETTING).damaged) {
+      return this.invalidate(R.QUALITY_NOT_CALIBRATED);
+    }
+    const value = measured + this.settingOf(R.CHANNEL_SETTING_OFFSET) * UNITS_PER_HUNDREDTH;
+    const floatBits = reinterpret<i32>(<f32>value / <f32>UNITS_PER_DEGREE);
+    const degrees = wholeDegreesOf(value);
+    const alarm =
+      degrees <= this.settingOf(R.CHANNEL_SETTING_ALARM_LOW) || degrees >= this.settingOf(R.CHANNEL_SETTING_ALARM_HIGH);
+    const wasGood = this.quality == R.QUALITY_GOOD;
+    // A PLC may rely on this channel from now on, so it must be the same one after a power cut.
+    if (!wasGood) flushBindings();
+    this.publishTemperature(hundredthsOf(value), divideRounded(value, UNITS_PER_DEGREE / 10), floatBits, alarm);
+    setWide(R.CHANNEL_DETAIL_LAST_GOOD + this.detail, floatBits);
+    setWord(this.ageAddress, age);
+    if (!wasGood) this.publishQuality(R.QUALITY_GOOD);
+  }
+
+  private publishQuality(quality: i32): void {
+    setWord(this.qualityAddress, quality);
+    setBit(R.CHANNEL_BITS_GOOD, this.index, quality == R.QUALITY_GOOD);
+  }
+
+  private publishTemperature(hundredths: i32, tenths: i32, floatBits: i32, alarm: bool): void {
+    const index = this.index;
+    setWord(R.TEMPERATURE + index, hundredths);
+    setWord(R.TEMPERATURE_COARSE + index, tenths);
+    setWide(R.TEMPERATURE_FLOAT + index * R.TEMPERATURE_FLOAT_STRIDE, floatBits);
+    setBit(R.CHANNEL_BITS_ALARM, index, alarm);
+  }
+}

@@ -1,0 +1,78 @@
+// How long to wait for a conversion. Reading early gives the previous value under a good CRC, so a wait is only
+// shortened on evidence.
+import { Thermometer } from '../channels/thermometer';
+import { nowUs } from '../clock';
+import { stageWord } from '../registers/image';
+import * as R from '../registers/map';
+import { blockAt } from '../registers/table';
+import { beginChange, commitChange } from '../settings';
+import { Phase } from './thermometer-driver';
+import { holdsPowerOnValue } from './thermometer-verdict';
+
+export const MAX_CONVERSION_MS: i32 = R.CHANNEL_SETTING_CONVERSION_TIME_MAX;
+/** Some clones of the DS18B20 take this long at every resolution. */
+export const CLONE_CONVERSION_MS: i32 = 750;
+
+/** Conversions slow down with temperature. */
+function withMargin(measuredMs: i32): i32 {
+  return measuredMs + measuredMs / 5;
+}
+
+function safeMs(sensor: Thermometer): i32 {
+  return max<i32>(sensor.datasheetMs, sensor.model == R.CHANNEL_DETAIL_MODEL_DS18B20 ? CLONE_CONVERSION_MS : 0);
+}
+
+function wantedMs(sensor: Thermometer): i32 {
+  const setMs = sensor.settingOf(R.CHANNEL_SETTING_CONVERSION_TIME);
+  return setMs ? setMs : sensor.datasheetMs;
+}
+
+export function waitMs(sensor: Thermometer): i32 {
+  const setMs = sensor.settingOf(R.CHANNEL_SETTING_CONVERSION_TIME);
+  const wanted = setMs ? setMs : <i32>sensor.datasheetMs;
+  const measured: i32 = sensor.measuredMs;
+  // A time that somebody set has their margin in it already.
+  if (measured) return max(wanted, setMs ? measured + measured / 16 : withMargin(measured));
+  const pollable = sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE);
+  // Where the sensor cannot be asked, a set time is taken on trust.
+  const wait = setMs && !pollable ? setMs : max(wanted, safeMs(sensor));
+  const mayBeSlow = !sensor.proven && sensor.attempts > 0 && !pollable && holdsPowerOnValue(sensor);
+  return mayBeSlow ? min(2 * max(wait, safeMs(sensor)), MAX_CONVERSION_MS) : wait;
+}
+
+/** Whether its next conversion should be timed by polling. */
+export function wantsMeasuring(sensor: Thermometer): bool {
+  const unchecked = sensor.measuredMs == 0 && wantedMs(sensor) < safeMs(sensor);
+  const wanted =
+    sensor.command == R.COMMAND_CODE_MEASURE_CONVERSION ||
+    ((unchecked || sensor.needsMeasuring) && sensor.proven && sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE));
+  return wanted && nowUs >= sensor.bus!.measureFromUs && !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE);
+}
+
+/** Schedules the read of a conversion that began at `convertUs`. */
+export function beginWait(sensor: Thermometer): void {
+  const wait = waitMs(sensor);
+  sensor.setDetail(R.CHANNEL_DETAIL_CONVERSION_TIME, wait);
+  sensor.dueUs = sensor.readyUs = sensor.convertUs + <i64>wait * 1000;
+  sensor.phase = Phase.ReadResult;
+}
+
+/** Called once the timed conversion has been read, as a sensor that was cut off also stops saying busy. */
+export function acceptMeasurement(sensor: Thermometer): void {
+  sensor.justMeasured = false;
+  sensor.needsMeasuring = false;
+  const commanded = sensor.command == R.COMMAND_CODE_MEASURE_CONVERSION;
+  if (commanded) {
+    const block = blockAt(R.CHANNEL_SETTING);
+    beginChange(block);
+    stageWord(
+      R.CHANNEL_SETTING_CONVERSION_TIME + sensor.setting,
+      min(withMargin(sensor.measuredMs), MAX_CONVERSION_MS),
+    );
+    const stored = commitChange(block);
+    sensor.setDetail(R.CHANNEL_DETAIL_CONVERSION_TIME, waitMs(sensor));
+    sensor.endCommand(stored);
+  }
+  // Polling overshoots by up to one interval.
+  sensor.setFlag(R.CHANNEL_DETAIL_FLAGS_SLOW, <i32>sensor.measuredMs > wantedMs(sensor) + 4);
+}

@@ -1,0 +1,158 @@
+// The DS2438 battery monitor. One converter serves VDD and VAD, so a cycle has two halves, each ending in a read.
+import { flushBindings } from '../channels/binding';
+import { Channel, THERMOMETERS } from '../channels/channel';
+import { hundredthsOf } from '../channels/thermometer';
+import { afterMs, nowUs } from '../clock';
+import { Transaction } from '../onewire/transaction';
+import { divideRounded, fitWord, NO_VALUE, publishWords, stageWord, word } from '../registers/image';
+import * as R from '../registers/map';
+import { UNITS_PER_DEGREE } from './reading';
+import { checkScratchpad, SCRATCHPAD_BYTES } from './scratchpad';
+
+export const DS2438_FAMILY: i32 = 0x26;
+
+const enum Phase {
+  RecallConfig,
+  ReadConfig,
+  SelectSupply,
+  ConvertSupply,
+  ConvertT,
+  RecallSupply,
+  ReadSupply,
+  SelectInput,
+  ConvertInput,
+  RecallInput,
+  ReadInput,
+}
+
+const CONVERT_T: i32 = 0x44;
+const WRITE_SCRATCHPAD: i32 = 0x4e;
+const CONVERT_V: i32 = 0xb4;
+const RECALL_MEMORY: i32 = 0xb8;
+const READ_SCRATCHPAD: i32 = 0xbe;
+/** By phase. The configuration is never copied to EEPROM, which would wear out within a day. */
+const COMMANDS: usize = memory.data<i32>([
+  RECALL_MEMORY,
+  READ_SCRATCHPAD,
+  WRITE_SCRATCHPAD,
+  CONVERT_V,
+  CONVERT_T,
+  RECALL_MEMORY,
+  READ_SCRATCHPAD,
+  WRITE_SCRATCHPAD,
+  CONVERT_V,
+  RECALL_MEMORY,
+  READ_SCRATCHPAD,
+]);
+
+const CURRENT_ON: i32 = 0x01;
+const ACCUMULATOR_BITS: i32 = 0x06;
+const MEASURE_SUPPLY: i32 = 0x08;
+const CONFIG_BITS: i32 = 0x0f;
+const BUSY_BITS: i32 = 0x50;
+/** 10 ms by the datasheet. */
+const CONVERSION_MS: i32 = 12;
+const MIN_CYCLE_MS: i32 = 700;
+
+@unmanaged
+export class Monitor extends Channel {
+  config: i32;
+  rawTemperature: i32;
+  supplyMv: i32;
+
+  get record(): i32 {
+    return (this.index - THERMOMETERS) * R.MONITOR_STRIDE;
+  }
+
+  publishFault(quality: i32): void {
+    for (let field = R.MONITOR; field < R.MONITOR_AGE; field++) stageWord(field + this.record, NO_VALUE);
+    this.publishRecord(quality);
+  }
+
+  publishRecord(quality: i32): void {
+    stageWord(this.qualityAddress, quality);
+    publishWords(R.MONITOR + this.record, R.MONITOR_STRIDE);
+  }
+}
+
+function commandOf(monitor: Monitor): i32 {
+  return load<i32>(COMMANDS + (monitor.phase << 2));
+}
+
+function configOf(monitor: Monitor): i32 {
+  return monitor.config | (monitor.phase < Phase.SelectInput ? MEASURE_SUPPLY : 0);
+}
+
+export function startMonitor(monitor: Monitor, transaction: Transaction): void {
+  const command = commandOf(monitor);
+  const converts = command == CONVERT_T || command == CONVERT_V;
+  transaction.command(monitor.rom, command);
+  if (!converts) transaction.put(0);
+  if (command == WRITE_SCRATCHPAD) transaction.put(configOf(monitor));
+  transaction.run(command == READ_SCRATCHPAD ? SCRATCHPAD_BYTES : <i32>converts);
+}
+
+function publishValues(monitor: Monitor, inputMv: i32, rawCurrent: i32): void {
+  const record = monitor.record;
+  const shuntMilliohms = word(R.MONITOR_SETTING_SHUNT + monitor.index - THERMOMETERS);
+  const temperature = (monitor.rawTemperature >> 3) * (UNITS_PER_DEGREE / 32);
+  if (temperature < -55 * UNITS_PER_DEGREE || temperature > 125 * UNITS_PER_DEGREE) {
+    return monitor.invalidate(R.QUALITY_OUT_OF_RANGE);
+  }
+  flushBindings();
+  // One count of current is 1/4096 V across the shunt.
+  const milliamps = shuntMilliohms ? fitWord(divideRounded(rawCurrent * 15625, 64 * shuntMilliohms)) : NO_VALUE;
+  stageWord(R.MONITOR_TEMPERATURE + record, hundredthsOf(temperature));
+  stageWord(R.MONITOR_SUPPLY_VOLTAGE + record, monitor.supplyMv);
+  stageWord(R.MONITOR_INPUT_VOLTAGE + record, inputMv);
+  stageWord(R.MONITOR_SENSE_VOLTAGE + record, fitWord(divideRounded(rawCurrent * 3125, 128)));
+  stageWord(R.MONITOR_CURRENT + record, milliamps);
+  stageWord(monitor.ageAddress, monitor.ageOfReading(MIN_CYCLE_MS));
+  monitor.publishRecord(R.QUALITY_GOOD);
+}
+
+/** False when the page cannot be of the conversions just asked for. */
+function takePage(monitor: Monitor, page: usize): bool {
+  const status: i32 = load<u8>(page);
+  const rawTemperature: i32 = load<i16>(page, 1);
+  const millivolts = (load<u16>(page, 3) & 0x3ff) * 10;
+  if (monitor.phase == Phase.ReadConfig) {
+    monitor.config = (status & ACCUMULATOR_BITS) | CURRENT_ON;
+    return true;
+  }
+  if ((status & (CONFIG_BITS | BUSY_BITS)) != configOf(monitor)) return false;
+  // A reset clears the registers: the supply then reads 0, or the temperature is not that of the first half.
+  if (monitor.phase == Phase.ReadSupply) {
+    monitor.rawTemperature = rawTemperature;
+    monitor.supplyMv = millivolts;
+    return millivolts != 0;
+  }
+  if (rawTemperature != monitor.rawTemperature && rawTemperature == 0) return false;
+  monitor.failures = 0;
+  publishValues(monitor, millivolts, load<i16>(page, 5));
+  return true;
+}
+
+export function finishMonitor(monitor: Monitor, transaction: Transaction): void {
+  const phase = monitor.phase;
+  const command = commandOf(monitor);
+  monitor.dueUs = nowUs;
+  if (command == CONVERT_T || command == CONVERT_V) {
+    // It answers 0 while it converts. A lost command would give one voltage as the other.
+    if (popcnt<i32>(load<u8>(transaction.reply)) > 4) return monitor.fail(R.QUALITY_ABSENT);
+    monitor.dueUs = afterMs(CONVERSION_MS);
+    if (phase == Phase.ConvertSupply) monitor.convertUs = monitor.readyUs = nowUs;
+  }
+  if (command == READ_SCRATCHPAD) {
+    const quality = checkScratchpad(transaction.reply);
+    // A page of zeros is what a monitor with everything switched off holds at power-on.
+    const blank = quality == R.QUALITY_BUS_SHORTED && phase == Phase.ReadConfig;
+    if (quality != R.QUALITY_GOOD && !blank) return monitor.fail(quality);
+    if (!takePage(monitor, transaction.reply)) {
+      monitor.phase = Phase.RecallConfig;
+      return monitor.fail(R.QUALITY_SENSOR_RESET);
+    }
+  }
+  monitor.phase = phase == Phase.ReadInput ? Phase.SelectSupply : phase + 1;
+  if (phase == Phase.ReadInput) monitor.dueUs = max(monitor.nextSampleUs, monitor.convertUs + MIN_CYCLE_MS * 1000);
+}

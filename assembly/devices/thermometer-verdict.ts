@@ -1,0 +1,103 @@
+// Decides whether a scratchpad with a good CRC is a new, true reading. docs/quality.md gives the reasons.
+import { hundredthsOf, Thermometer } from '../channels/thermometer';
+import { nowUs } from '../clock';
+import { word } from '../registers/image';
+import * as R from '../registers/map';
+import { acceptMeasurement } from './conversion-time';
+import { POWER_ON_RAW, showsLiveCount } from './ds18b20';
+import { Reading, UNITS_PER_DEGREE } from './reading';
+import { Phase } from './thermometer-driver';
+import { limitBytesOf } from './thermometer-setup';
+
+const CLONE_POWER_ON_RAW: i32 = 0x0190;
+const DS18S20_POWER_ON_RAW: i32 = 0x00aa;
+const THERMOCOUPLE_FLAGS: i32 =
+  R.CHANNEL_DETAIL_FLAGS_THERMOCOUPLE_OPEN |
+  R.CHANNEL_DETAIL_FLAGS_THERMOCOUPLE_SHORT_TO_GROUND |
+  R.CHANNEL_DETAIL_FLAGS_THERMOCOUPLE_SHORT_TO_SUPPLY;
+/** Beyond this sampling period, in ticks, the conversion before the last is no longer recent. */
+const RECENT_PERIOD: i32 = 10;
+
+/** The temperature word and the count. */
+export function signatureOf(bytes: usize): i32 {
+  return load<u16>(bytes) | ((<i32>load<u8>(bytes, 6)) << 16);
+}
+
+/** Whether the last bytes read show 85 °C, or the 25 °C with which some clones start. */
+export function holdsPowerOnValue(sensor: Thermometer): bool {
+  const raw = sensor.signature & 0xffff;
+  if (sensor.model == R.CHANNEL_DETAIL_MODEL_DS18S20) return raw == DS18S20_POWER_ON_RAW;
+  return raw == POWER_ON_RAW || raw == CLONE_POWER_ON_RAW;
+}
+
+function wasReset(sensor: Thermometer, bytes: usize, reading: Reading): bool {
+  if (reading.resolutionBits != sensor.resolutionBits) return true;
+  const powerOnBytes = reading.quality == R.QUALITY_SENSOR_RESET;
+  if (!sensor.has(R.CHANNEL_DETAIL_FLAGS_MARKED)) return powerOnBytes;
+  // Under an intact mark those bytes are a true 85 °C, unless this part is known to write that differently.
+  return limitBytesOf(bytes) != sensor.mark || (powerOnBytes && sensor.liveCount);
+}
+
+/** Bytes that a conversion has left unchanged may never have been converted. */
+function needsAnotherConversion(sensor: Thermometer, bytes: usize, measured: bool): bool {
+  const pollable = sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE);
+  const suspicious = !sensor.proven && !pollable && holdsPowerOnValue(sensor);
+  const signature = signatureOf(bytes);
+  if (signature != sensor.signature) {
+    // It took the doubled wait to get a value, so it keeps that wait.
+    if (suspicious && sensor.attempts > 0) {
+      sensor.measuredMs = <u16>word(R.CHANNEL_DETAIL_CONVERSION_TIME + sensor.detail);
+      sensor.setFlag(R.CHANNEL_DETAIL_FLAGS_SLOW, true);
+    }
+    sensor.signature = signature;
+    return false;
+  }
+  if (measured || (sensor.proven && (sensor.acknowledged || sensor.bus!.samplingPeriod <= RECENT_PERIOD))) return false;
+  return sensor.attempts++ < (suspicious ? 2 : 1);
+}
+
+function isUnconfirmedJump(sensor: Thermometer, value: i32): bool {
+  const limit = word(R.GENERAL_JUMP_LIMIT) * (UNITS_PER_DEGREE / 10);
+  if (!sensor.hasLast || limit == 0 || abs(value - sensor.last) <= limit) return false;
+  // A true step stays where it went, and a true ramp goes on.
+  const step = value - sensor.candidate;
+  if (sensor.hasCandidate && (abs(step) <= limit || abs(step - (sensor.candidate - sensor.last)) <= limit))
+    return false;
+  sensor.candidate = value;
+  sensor.hasCandidate = true;
+  sensor.count(R.CHANNEL_DETAIL_JUMPS);
+  return true;
+}
+
+function publishProbe(sensor: Thermometer, reading: Reading): void {
+  sensor.flags &= <u16>~THERMOCOUPLE_FLAGS;
+  sensor.setFlag(reading.probeFaults, true);
+  if (sensor.quality == R.QUALITY_GOOD)
+    sensor.setDetail(R.CHANNEL_DETAIL_COLD_JUNCTION, hundredthsOf(reading.coldJunction));
+}
+
+/** Publishes the reading or its fault, and schedules the next conversion. */
+export function judgeConversion(sensor: Thermometer, bytes: usize, reading: Reading): void {
+  const starved = reading.quality == R.QUALITY_SUPPLY_TOO_WEAK;
+  if (starved || wasReset(sensor, bytes, reading)) {
+    sensor.count(starved ? R.CHANNEL_DETAIL_SUPPLY_FAULTS : R.CHANNEL_DETAIL_RESETS);
+    return sensor.giveUp(starved ? R.QUALITY_SUPPLY_TOO_WEAK : R.QUALITY_SENSOR_RESET);
+  }
+  const measured = sensor.justMeasured;
+  if (measured) acceptMeasurement(sensor);
+  // Unless a value is published, the next conversion follows at once whatever the sampling period.
+  sensor.phase = Phase.ConvertT;
+  sensor.dueUs = 0;
+  if (needsAnotherConversion(sensor, bytes, measured)) return;
+  sensor.proven = true;
+  sensor.attempts = 0;
+  if (sensor.model != R.CHANNEL_DETAIL_MODEL_DS18S20 && showsLiveCount(bytes)) sensor.liveCount = true;
+  const age = sensor.ageOfReading(word(R.CHANNEL_DETAIL_CONVERSION_TIME + sensor.detail));
+  if (reading.quality == R.QUALITY_OUT_OF_RANGE || reading.quality == R.QUALITY_PROBE_FAULT) {
+    sensor.invalidate(reading.quality);
+  } else if (age > sensor.staleAge || isUnconfirmedJump(sensor, reading.temperature)) return;
+  else sensor.publishValue(reading.temperature, age);
+  if (sensor.model == R.CHANNEL_DETAIL_MODEL_MAX31850) publishProbe(sensor, reading);
+  const nextSampleUs = sensor.nextSampleUs;
+  if (nextSampleUs > nowUs) sensor.dueUs = nextSampleUs;
+}

@@ -1,0 +1,66 @@
+// Walks the tree of ROM ids, a pass at a time, so that other transactions can come in between.
+// Each pass lies strictly after the last in search order, so no id is given twice and the walk always ends.
+import { isValidRom } from './crc';
+import { Outcome } from './outcome';
+import { Pass } from './pass';
+
+const TRIES_FOR_EACH_PASS: i32 = 16;
+const BEFORE_CRC: u64 = 0x00ffffffffffffff;
+
+export const enum Finding {
+  /** The pass's path is a device's id. */
+  Device,
+  Nothing,
+  Error,
+}
+
+@unmanaged
+export class Search {
+  private prefix: u64;
+  private prefixBits: i32;
+  private familyBits: i32;
+  private command: i32;
+  private errors: i32;
+  active: bool;
+  /** It ended without having seen the whole tree. */
+  abandoned: bool;
+
+  /** A family of 0 stands for all. */
+  begin(command: i32, family: i32): void {
+    this.command = command;
+    this.prefix = family;
+    this.prefixBits = this.familyBits = family ? 8 : 0;
+    this.errors = 0;
+    this.active = true;
+    this.abandoned = false;
+  }
+
+  /** `guess` is the id that is likely to come next, or 0. A wrong one only costs time. */
+  startPass(pass: Pass, guess: u64): void {
+    const bits = this.prefixBits;
+    const fits = guess != 0 && ((guess ^ this.prefix) & (((<u64>1) << bits) - 1)) == 0;
+    pass.start(this.command, fits ? guess : this.prefix, bits, fits ? 64 : bits);
+  }
+
+  passDone(pass: Pass, outcome: Outcome): Finding {
+    if (outcome == Outcome.NoPresence || outcome == Outcome.Shorted) {
+      this.active = false;
+      return Finding.Nothing;
+    }
+    // Two true ids cannot first differ in their CRC: such a branch is noise, or a line that reads 0 throughout.
+    const found = outcome == Outcome.Done && isValidRom(pass.path) && pass.branches <= BEFORE_CRC;
+    if (!found && outcome != Outcome.DeadEnd) {
+      this.abandoned = ++this.errors == TRIES_FOR_EACH_PASS;
+      this.active = !this.abandoned;
+      return Finding.Error;
+    }
+    this.errors = 0;
+    // Next comes the deepest branch not yet taken: the same path up to it, then 1.
+    const bits = 64 - <i32>clz(pass.branches & BEFORE_CRC);
+    const branch = (<u64>1) << (bits - 1);
+    this.prefix = (pass.path & (branch - 1)) | branch;
+    this.prefixBits = bits;
+    this.active = bits > this.familyBits;
+    return found ? Finding.Device : Finding.Nothing;
+  }
+}

@@ -1,0 +1,101 @@
+// Slot timings in ticks of 0.1 µs, each beside the window that the datasheets allow. Pure: no wire is touched here.
+
+const RESET_LOW: i32 = 4900; // 480–640 µs
+const RESET_HIGH: i32 = 4900; // over 480 µs from the line's rise
+const ZERO_LOW: i32 = 602; // 60–120 µs
+const ONE_LOW: i32 = 30; // 1–15 µs with the rise, which leaves 12 µs for that
+const RECOVERY: i32 = 50; // 1 µs for thermometers, 5 µs for memories and loggers
+const SAMPLE: i32 = 90; // after our own low, and before a device may let go at 15 µs
+const LATE_SAMPLE: i32 = 190;
+
+const OVERDRIVE_RESET_LOW: i32 = 720; // 70–80 µs suits every family
+const OVERDRIVE_RESET_HIGH: i32 = 600; // over 48 µs
+const OVERDRIVE_ZERO_LOW: i32 = 80; // 8–12 µs suits every family
+const OVERDRIVE_ONE_LOW: i32 = 11; // 1–1.95 µs with the rise
+const OVERDRIVE_RECOVERY: i32 = 50; // 2 µs, and 5 µs before a reset
+const OVERDRIVE_SAMPLE: i32 = 15; // a device may let go at 2 µs
+export const OVERDRIVE_MAX_RISE: i32 = 7;
+
+/** A capture ends at a level longer than its idle threshold, so that clears the longest level by this much. */
+const IDLE_MARGIN: i32 = 50;
+/** The most that the cable can add to a low before the pulse is something else. */
+export const MAX_RISE: i32 = 400;
+
+const LANE_TOPS: u64 = 0x8000800080008000;
+const LANE_ONES: u64 = 0x0001000100010001;
+/** Multiplying by this gathers the same bit of four 16-bit lanes from bit 48 on. */
+const GATHER: u64 = 0x0001000200040008;
+
+export const NIBBLE_TABLE_BYTES: i32 = 16 * 4 * 4;
+
+/** A slot as the shim takes it. */
+function slot(lowTicks: i32, periodTicks: i32): u32 {
+  return lowTicks | ((periodTicks - lowTicks) << 16);
+}
+
+/** One bus's timings at one speed and rise time. */
+@unmanaged
+export class Timing {
+  /** The threshold in every lane, top bits set, to compare four widths at once. */
+  private thresholdLanes: u64;
+  /** The four slots of each nibble. An interpreter pays for each operation, so bytes are copied, not built. */
+  nibbles: usize;
+  riseTicks: i32;
+  resetLowTicks: i32;
+  resetSlot: u32;
+  zeroSlot: u32;
+  /** Also the read slot. */
+  oneSlot: u32;
+  /** A longer low is a 0. */
+  thresholdTicks: i32;
+  idleTicks: i32;
+  resetIdleTicks: i32;
+  overdrive: bool;
+  lateSampling: bool;
+
+  tune(riseTicks: i32): void {
+    const fast = this.overdrive;
+    const zeroLow = fast ? OVERDRIVE_ZERO_LOW : ZERO_LOW;
+    // Once for the line to cross the threshold, and once more for it to charge the devices.
+    const period = zeroLow + 2 * riseTicks + (fast ? OVERDRIVE_RECOVERY : RECOVERY);
+    const resetLow = fast ? OVERDRIVE_RESET_LOW : RESET_LOW;
+    this.riseTicks = riseTicks;
+    this.resetLowTicks = resetLow;
+    // The reset measures the rise, so it must suit any.
+    this.resetSlot = slot(resetLow, resetLow + (fast ? OVERDRIVE_RESET_HIGH : RESET_HIGH + MAX_RISE));
+    this.resetIdleTicks = resetLow + MAX_RISE + IDLE_MARGIN;
+    this.zeroSlot = slot(zeroLow, period);
+    this.oneSlot = slot(fast ? OVERDRIVE_ONE_LOW : ONE_LOW, period);
+    this.idleTicks = period + IDLE_MARGIN;
+    this.thresholdTicks = riseTicks + (fast ? OVERDRIVE_SAMPLE : this.lateSampling ? LATE_SAMPLE : SAMPLE);
+    this.thresholdLanes = (<u64>this.thresholdTicks * LANE_ONES) | LANE_TOPS;
+    for (let index = 0; index < 64; index++) {
+      store<u32>(this.nibbles + (index << 2), ((index >> 2) >> (index & 3)) & 1 ? this.oneSlot : this.zeroSlot);
+    }
+  }
+
+  /** Eight slots for each byte, lowest bit first. 0xFF makes read slots. */
+  encode(bytes: usize, count: i32, slots: usize): void {
+    const nibbles = this.nibbles;
+    for (const end = bytes + count; bytes < end; bytes++, slots += 32) {
+      const byte: u32 = load<u8>(bytes);
+      memory.copy(slots, nibbles + ((byte & 0x0f) << 4), 16);
+      memory.copy(slots + 16, nibbles + (byte & 0xf0), 16);
+    }
+  }
+
+  /** Replaces bytes with those that the widths spell. Returns how many at the start were already so. */
+  decode(widths: usize, count: i32, bytes: usize): i32 {
+    const lanes = this.thresholdLanes;
+    let alike = count;
+    for (let index = 0; index < count; index++, widths += 16) {
+      const low = (lanes - load<u64>(widths)) & LANE_TOPS;
+      const high = (lanes - load<u64>(widths, 8)) & LANE_TOPS;
+      const byte = (<u32>((((low >> 15) | (high >> 11)) * GATHER) >> 48)) & 0xff;
+      if (byte == load<u8>(bytes + index)) continue;
+      store<u8>(bytes + index, byte);
+      if (index < alike) alike = index;
+    }
+    return alike;
+  }
+}

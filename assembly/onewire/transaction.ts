@@ -1,0 +1,154 @@
+// A transaction is data: select, write, hold, read. One of these for each bus plays it and does the waiting.
+import { reserve } from '../arena';
+import { afterMs, NEVER, requestWake } from '../clock';
+import { Link, MAX_SLOTS } from './link';
+import { Outcome } from './outcome';
+
+export const enum Select {
+  /** Carries on from the last transaction, with no reset. */
+  Proceed,
+  /** A reset alone: the caller writes the ROM command. */
+  ResetOnly,
+  Match,
+  Skip,
+  /** A Resume where that would select this device, else a match. */
+  Resume,
+  ReadRom,
+}
+
+export const OVERDRIVE_SKIP_ROM: i32 = 0x3c;
+export const OVERDRIVE_MATCH_ROM: i32 = 0x69;
+const READ_ROM: i32 = 0x33;
+const MATCH_ROM: i32 = 0x55;
+const SKIP_ROM: i32 = 0xcc;
+const RESUME: i32 = 0xa5;
+
+/** A selection, and the longest write and read that the tunnel takes. */
+const MAX_BYTES: i32 = 9 + 96 + 224;
+const SEGMENT_BYTES: i32 = MAX_SLOTS / 8;
+
+@unmanaged
+export class Transaction {
+  /** When `resume` is due; NEVER unless it is holding. */
+  holdEndUs: i64;
+  private selecting: u64;
+  link: Link;
+  /** What is written, then what is read. */
+  bytes: usize;
+  private writeEnd: i32;
+  private readEnd: i32;
+  private segmentStart: i32;
+  private segmentEnd: i32;
+  private holdMs: i32;
+  private powered: bool;
+  private needsReset: bool;
+  private garbled: bool;
+
+  open(link: Link): void {
+    this.link = link;
+    this.bytes = reserve(MAX_BYTES);
+    this.holdEndUs = NEVER;
+  }
+
+  begin(select: Select, rom: u64): void {
+    this.writeEnd = 0;
+    this.holdMs = 0;
+    this.powered = false;
+    this.needsReset = select != Select.Proceed;
+    const selected = this.link.selectedRom;
+    this.link.selectedRom = 0;
+    this.selecting = select == Select.Proceed ? selected : 0;
+    if (select == Select.Skip) this.put(SKIP_ROM);
+    if (select == Select.ReadRom) this.put(READ_ROM);
+    if (select != Select.Match && select != Select.Resume) return;
+    this.selecting = rom;
+    if (select == Select.Resume && selected == rom) return this.put(RESUME);
+    this.put(MATCH_ROM);
+    this.putRom(rom);
+  }
+
+  /** Begins with a match and a function command, as most do. */
+  command(rom: u64, code: i32): void {
+    this.begin(Select.Match, rom);
+    this.put(code);
+  }
+
+  put(byte: i32): void {
+    store<u8>(this.bytes + this.writeEnd++, byte);
+  }
+
+  putRom(rom: u64): void {
+    store<u64>(this.bytes + this.writeEnd, rom);
+    this.writeEnd += 8;
+  }
+
+  /** Keeps the bus silent between writing and reading; `powered`, on the strong pull-up, needs a byte to write. */
+  hold(durationMs: i32, powered: bool): void {
+    this.holdMs = durationMs;
+    this.powered = powered && durationMs > 0 && this.writeEnd > 0;
+  }
+
+  /** Starts it. There must be something to do: a reset, a byte or a hold. */
+  run(readBytes: i32): void {
+    memory.fill(this.reply, 0xff, readBytes);
+    this.readEnd = this.writeEnd + readBytes;
+    this.segmentEnd = 0;
+    this.garbled = false;
+    if (this.needsReset) this.link.reset();
+    else this.advance();
+  }
+
+  /** The bytes read. */
+  get reply(): usize {
+    return this.bytes + this.writeEnd;
+  }
+
+  /** Takes the end of what the link was playing. */
+  linkDone(): Outcome {
+    const link = this.link;
+    if (link.resetting) return this.advance();
+    const first = this.segmentStart;
+    const alike = first + link.timing.decode(link.widths, this.segmentEnd - first, this.bytes + first);
+    // Written bits are captured too, so a command that the wire spoilt does not pass for sent.
+    if (alike < min(this.writeEnd, this.segmentEnd)) {
+      // A device may have taken a powered command all the same, and must not be starved in it.
+      if (!this.powered || this.segmentEnd != this.writeEnd) return Outcome.Garbled;
+      this.garbled = true;
+    }
+    return this.advance();
+  }
+
+  /** Ends the hold. The caller has turned the strong pull-up off. */
+  resume(): Outcome {
+    this.holdEndUs = NEVER;
+    this.holdMs = 0;
+    return this.garbled ? Outcome.Garbled : this.advance();
+  }
+
+  private advance(): Outcome {
+    const first = this.segmentEnd;
+    let end = this.readEnd;
+    let pullUp = false;
+    if (this.holdMs > 0) {
+      end = this.writeEnd;
+      if (first == end) {
+        this.holdEndUs = afterMs(this.holdMs);
+        requestWake(this.holdEndUs);
+        return Outcome.Busy;
+      }
+      // The last byte goes alone, as the driver may have to drive it both ways to meet the pull-up's 10 µs.
+      pullUp = this.powered && first == end - 1;
+      if (this.powered && !pullUp) end--;
+    } else if (first == end) {
+      this.link.selectedRom = this.selecting;
+      return Outcome.Done;
+    }
+    const count = min(end - first, SEGMENT_BYTES);
+    const link = this.link;
+    this.segmentStart = first;
+    this.segmentEnd = first + count;
+    link.timing.encode(this.bytes + first, count, link.slots);
+    link.play(0, count << 3, pullUp);
+    return Outcome.Busy;
+  }
+}

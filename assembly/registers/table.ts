@@ -1,0 +1,95 @@
+// Reads the generated register table, so that declaring, defaults and range checks need no code for each register.
+import { declareInputs, declareRegisters, declareWide } from '../shim';
+import { signedWord, stageWide, stageWord, wide, word } from './image';
+import * as R from './map';
+
+@unmanaged
+export class Field {
+  offset: u8;
+  length: u8;
+  isWide: bool;
+  isSigned: bool;
+  min: i32;
+  max: i32;
+  initial: i32;
+
+  allows(address: i32): bool {
+    const value = this.isWide ? wide(address) : this.isSigned ? signedWord(address) : word(address);
+    return value >= this.min && value <= this.max;
+  }
+}
+
+@unmanaged
+export class Block {
+  address: u16;
+  length: u16;
+  stride: u16;
+  access: u16;
+  firstField: u16;
+  fieldCount: u16;
+  /** Its stored copy could not be used. */
+  damaged: bool;
+  /** The logic has changed it and not yet stored it. */
+  unsaved: bool;
+
+  field(index: i32): Field {
+    return changetype<Field>(R.FIELD_TABLE + <usize>(this.firstField + index) * offsetof<Field>());
+  }
+
+  /** Stages each field's first value. */
+  reset(): void {
+    for (let index = 0; index < <i32>this.fieldCount; index++) {
+      const field = this.field(index);
+      for (let at: i32 = field.offset; at < <i32>this.length; at += this.stride) {
+        if (field.isWide) stageWide(this.address + at, field.initial);
+        else stageWord(this.address + at, field.initial);
+      }
+    }
+  }
+
+  /** The field that a register belongs to. */
+  fieldAt(address: i32): Field | null {
+    const offset = (address - this.address) % <i32>this.stride;
+    for (let index = 0; index < <i32>this.fieldCount; index++) {
+      const field = this.field(index);
+      if (<u32>(offset - field.offset) < <u32>field.length) return field;
+    }
+    return null;
+  }
+
+  /** Whether the staged registers of this range hold values that their fields allow. */
+  allows(address: i32, count: i32): bool {
+    for (let at = address; at < address + count; at++) {
+      const field = this.fieldAt(at);
+      if (field != null && !field.allows(field.isWide ? at & ~1 : at)) return false;
+    }
+    return true;
+  }
+
+  claim(): void {
+    declareRegisters(this.address, this.length);
+    for (let index = 0; index < <i32>this.fieldCount; index++) {
+      const field = this.field(index);
+      if (!field.isWide) continue;
+      for (let at: i32 = field.offset; at < <i32>this.length; at += this.stride) declareWide(this.address + at);
+    }
+  }
+}
+
+export function blockRow(index: i32): Block {
+  return changetype<Block>(R.BLOCK_TABLE + <usize>index * offsetof<Block>());
+}
+
+/** The block that an address is in; the shim passes on no other address. */
+export function blockAt(address: i32): Block {
+  let index = R.BLOCK_ROWS - 1;
+  while (<i32>blockRow(index).address > address) index--;
+  return blockRow(index);
+}
+
+export function declareTable(): void {
+  for (let index = 0; index < R.BLOCK_ROWS; index++) blockRow(index).claim();
+  for (let row = R.INPUT_TABLE; row < R.INPUT_TABLE + <usize>R.INPUT_ROWS * 6; row += 6) {
+    declareInputs(load<u16>(row), load<u16>(row, 2), load<u16>(row, 4));
+  }
+}

@@ -1,0 +1,95 @@
+// Each block of settings is stored whole under its own key, as its registers. See docs/architecture.md.
+import { countFault, publishWords, setWord, wordPointer } from './registers/image';
+import * as R from './registers/map';
+import { Block, blockRow } from './registers/table';
+import { settingsLoad, settingsSave } from './shim';
+
+/** A new format takes new keys and leaves the old ones, for a module that is rolled back to. */
+const FORMAT: i32 = 1;
+const NOT_STORED: i32 = -1;
+
+// A command may change settings, so both can be staged at once.
+const SETTING_BACKUP: usize = memory.data(R.LONGEST_SETTING_BLOCK * 2, 8);
+const COMMAND_BACKUP: usize = memory.data(R.LONGEST_COMMAND_BLOCK * 2, 8);
+
+function keyOf(block: Block): i32 {
+  return (FORMAT << 16) | block.address;
+}
+
+function bytesOf(block: Block): i32 {
+  return (<i32>block.length) << 1;
+}
+
+function backupOf(block: Block): usize {
+  return block.access == R.ACCESS_SETTING ? SETTING_BACKUP : COMMAND_BACKUP;
+}
+
+/** Remembers a block, so that what is staged in it next can be compared and undone. */
+export function beginChange(block: Block): void {
+  memory.copy(backupOf(block), wordPointer(block.address), bytesOf(block));
+}
+
+export function undoChange(block: Block): void {
+  memory.copy(wordPointer(block.address), backupOf(block), bytesOf(block));
+}
+
+/** Whether any of these registers differs from what it held at `beginChange`. */
+export function hasChanged(block: Block, address: i32, count: i32): bool {
+  const before = backupOf(block) + ((<usize>(address - block.address)) << 1);
+  for (let offset: usize = 0; offset < (<usize>count) << 1; offset += 2) {
+    if (load<u16>(before + offset) != load<u16>(wordPointer(address) + offset)) return true;
+  }
+  return false;
+}
+
+export function saveBlock(block: Block): bool {
+  // Saving over a damaged copy would pass the defaults off as the user's.
+  if (block.damaged) return false;
+  const stored = settingsSave(keyOf(block), wordPointer(block.address), bytesOf(block));
+  if (stored) block.unsaved = false;
+  else countFault(R.STATUS_SAVE_FAILURES);
+  return stored;
+}
+
+/** Stores and publishes what is staged, or undoes it. */
+export function commitChange(block: Block): bool {
+  const stored = block.access != R.ACCESS_SETTING || saveBlock(block);
+  if (stored) publishWords(block.address, block.length);
+  else undoChange(block);
+  return stored;
+}
+
+function loadBlock(block: Block): void {
+  beginChange(block);
+  const length = settingsLoad(keyOf(block), wordPointer(block.address), bytesOf(block));
+  if (length == NOT_STORED || (length >= 0 && block.allows(block.address, block.length))) return;
+  undoChange(block);
+  block.damaged = true;
+  countFault(R.STATUS_DAMAGED_BLOCKS);
+  setWord(R.STATUS_DAMAGED_ADDRESS, block.address);
+}
+
+/** Gives every register its first value, or its stored one, and publishes them all. */
+export function loadSettings(): void {
+  for (let index = 0; index < R.BLOCK_ROWS; index++) {
+    const block = blockRow(index);
+    block.reset();
+    if (block.access == R.ACCESS_SETTING) loadBlock(block);
+    publishWords(block.address, block.length);
+  }
+}
+
+/** Stores the defaults in place of every damaged block. */
+export function acceptDefaults(): bool {
+  let damaged = 0;
+  for (let index = 0; index < R.BLOCK_ROWS; index++) {
+    const block = blockRow(index);
+    if (!block.damaged) continue;
+    block.damaged = false;
+    block.damaged = !saveBlock(block);
+    damaged += <i32>block.damaged;
+  }
+  setWord(R.STATUS_DAMAGED_BLOCKS, damaged);
+  if (damaged == 0) setWord(R.STATUS_DAMAGED_ADDRESS, 0);
+  return damaged == 0;
+}
