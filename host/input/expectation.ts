@@ -1,9 +1,32 @@
-import type { z } from 'zod';
+import { z } from 'zod';
+import { check } from './validate.js';
 
 type Schema = z.core.$ZodType;
 
+const candidatesOf = new WeakMap<Schema, readonly Schema[]>();
+
+/**
+ * A schema that looks at a value and hands it to one of the candidates. Unlike a union, it reports the mistakes of
+ * that one alone.
+ */
+export function chosen<Output>(
+  candidates: readonly Schema[],
+  choose: (value: Record<string, unknown>) => z.ZodType,
+): z.ZodType<Output> {
+  const schema = z.unknown().transform((value, context) => {
+    const result = check(choose(Object(value)), value);
+    if (result.success) return result.data as Output;
+    context.issues.push(...(result.error.issues as z.core.$ZodRawIssue[]));
+    return z.NEVER;
+  });
+  candidatesOf.set(schema, candidates);
+  return schema;
+}
+
 /** The plain schemas that a value may meet, behind every optional, default, union and transform. */
 function alternatives(schema: Schema): z.core.$ZodTypes['_zod']['def'][] {
+  const candidates = candidatesOf.get(schema);
+  if (candidates) return candidates.flatMap(alternatives);
   const { def } = (schema as z.core.$ZodTypes)._zod;
   if ('innerType' in def) return alternatives(def.innerType);
   switch (def.type) {

@@ -1,0 +1,14 @@
+export { Clock, type Timer } from './clock.js';
+export { Device } from './devices/device.js';
+export { Thermometer, type Conversion } from './devices/thermometer.js';
+export type { PlantEvent, TimedEvent } from './events.js';
+export type { Line, LinePort } from './line.js';
+export { Plant } from './plant.js';
+export { Random } from './random.js';
+export { BOARDS, parsePlant, readPlantFile, type PlantSpec } from './spec.js';
+export type { Tank } from './tank.js';
+export { WaveformTap, type Low } from './tap.js';
+export type { LineSettings } from './transmission.js';
+export { VcdRecorder } from './vcd.js';
+export type { Violation, ViolationKind } from './violations.js';
+export { HELD_LOW, type Bus } from './wire/bus.js';

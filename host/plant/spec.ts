@@ -1,0 +1,80 @@
+// The plant file.
+import { z } from 'zod';
+import { chosen } from '../input/expectation.js';
+import { romField } from '../input/fields.js';
+import { validate } from '../input/validate.js';
+import { parseYaml, readYamlFile } from '../input/yaml.js';
+import { Consistency } from './consistency.js';
+import { deviceKeys, type DeviceKeys } from './devices/device.js';
+import { byModel, timedEventSchema } from './events.js';
+import { BUSES, keysSchema, seconds, TANKS } from './keys.js';
+import { lineKeys } from './line.js';
+import { tankFixedKeys, tankKeys } from './tank.js';
+import { wireKeys } from './wire/wire.js';
+
+export const BOARDS = ['esp32', 'esp32-s3', 'esp32-c3', 'esp32-c6'] as const;
+export const MAX_DEVICES_PER_BUS = 256;
+export const MAX_EVENTS = 100_000;
+const MIN_REPEAT_SECONDS = 0.001;
+
+/** Its other keys depend on its family. */
+export type DeviceSpec = DeviceKeys & { rom: string };
+
+/** A list that may be left out or empty. Its length is judged before any entry is. */
+function list<Entry>(entry: z.ZodType<Entry>, limit: number): z.ZodType<Entry[]> {
+  const entries = z
+    .array(entry)
+    .nullish()
+    .transform((value) => value ?? []);
+  const tooLong = z.array(z.unknown()).max(limit);
+  return chosen<Entry[]>([entries], (value) =>
+    Array.isArray(value) && value.length > limit ? tooLong : entries,
+  ).default([]);
+}
+
+/** A bare dash in a list is an entry with no keys. */
+function orEmpty<Entry>(entry: z.ZodType<Entry>): z.ZodType<Entry> {
+  return z.preprocess((value) => value ?? {}, entry);
+}
+
+const device = byModel('rom', (model) =>
+  keysSchema({ ...deviceKeys, ...model.keys, ...model.fixedKeys }, { rom: romField }),
+);
+
+const shape = z.strictObject({
+  board: z.string().toLowerCase().pipe(z.enum(BOARDS)).default('esp32'),
+  seed: z.int().default(1),
+  buses: list(
+    orEmpty(
+      keysSchema(wireKeys, { devices: list(chosen<DeviceSpec>(device.all, device.choose), MAX_DEVICES_PER_BUS) }),
+    ),
+    BUSES,
+  ),
+  tanks: list(orEmpty(keysSchema({ ...tankKeys, ...tankFixedKeys })), TANKS),
+  line: orEmpty(keysSchema(lineKeys)).default({}),
+  repeat: seconds.min(MIN_REPEAT_SECONDS).optional(),
+  events: list(timedEventSchema, MAX_EVENTS),
+});
+
+/** A checked plant, with every ROM id in plain spelling. It is itself a valid plant. */
+export type PlantSpec = z.output<typeof shape>;
+
+// A transform, unlike a refinement, never runs on a plant that has other mistakes.
+const plantSchema = shape.transform((spec, context) => {
+  new Consistency(spec).checkPlant((path, message) => context.addIssue({ code: 'custom', path, message }));
+  return spec;
+});
+
+/**
+ * Checks a plant given as YAML text, as the bytes of a file, or as a plain object.
+ * @throws InputError
+ */
+export function parsePlant(source: string | Uint8Array | object, name = 'plant'): PlantSpec {
+  if (typeof source === 'string' || source instanceof Uint8Array) return parseYaml(source, plantSchema, name);
+  return validate(source, plantSchema, name);
+}
+
+/** @throws InputError, as `file:line: cause` */
+export function readPlantFile(path: string): PlantSpec {
+  return readYamlFile(path, plantSchema);
+}

@@ -1,0 +1,186 @@
+import type { Device } from '../devices/device.js';
+import { RESPONSES, type Response, type Responses } from './timing.js';
+
+/**
+ * What a device does after a function command, as a generator. It yields a byte (0–255) to send it, or one of the
+ * steps below. When it returns, the device ignores the bus until the next reset; a reset abandons it anywhere.
+ */
+export type Exchange<Result = void> = Generator<number, Result, number>;
+
+/** `const byte = yield RECEIVE` */
+export const RECEIVE = -1;
+export const RECEIVE_BIT = -2;
+export const SEND_0 = -3;
+export const SEND_1 = -4;
+/** Answers every slot from now on with 0 while the device's `busyUntilUs` lies ahead, and with 1 after. */
+export const POLL = -5;
+
+const READ_ROM = 0x33;
+const MATCH_ROM = 0x55;
+const SKIP_ROM = 0xcc;
+const SEARCH_ROM = 0xf0;
+const ALARM_SEARCH = 0xec;
+const RESUME = 0xa5;
+const OVERDRIVE_SKIP = 0x3c;
+const OVERDRIVE_MATCH = 0x69;
+const CONDITIONAL_READ_ROM = 0x0f;
+
+enum State {
+  RomCommand,
+  ReadRom,
+  Match,
+  SearchBit,
+  SearchComplement,
+  SearchChoice,
+  Receive,
+  Send,
+  Poll,
+}
+
+/** One device's bit engine and ROM layer. It is the same class for every family, which keeps the slot loop fast. */
+export class Link {
+  /** The device pulls low in a slot that starts before this time. */
+  zeroUntilUs = 0;
+  overdrive = false;
+  response: Response = RESPONSES.typical.standard;
+  private responses: Responses = RESPONSES.typical;
+  private readonly romBits = new Uint8Array(64);
+  private state = State.RomCommand;
+  private bits = 0;
+  private length = 8;
+  private value = 0;
+  private resumable = false;
+  private overdriveBeforeMatch = false;
+  private exchange: Exchange | undefined;
+  private hasSent = false;
+
+  constructor(
+    readonly device: Device,
+    rom: Uint8Array,
+  ) {
+    this.romBits.forEach((_, index) => (this.romBits[index] = (rom[index >> 3] >> (index & 7)) & 1));
+  }
+
+  setResponses(responses: Responses): void {
+    this.responses = responses;
+    this.setSpeed(this.overdrive);
+  }
+
+  powerOff(): void {
+    this.exchange = undefined;
+    this.resumable = false;
+    this.setSpeed(false);
+  }
+
+  reset(overdrive: boolean): void {
+    if (this.exchange) {
+      this.exchange = undefined;
+      this.device.interrupted(this.state === State.Receive ? this.bits : 0);
+    }
+    if (this.overdrive !== overdrive) this.setSpeed(overdrive);
+    this.state = State.RomCommand;
+    this.bits = this.value = this.zeroUntilUs = 0;
+  }
+
+  /** Takes the bit of one slot. False once the device has nothing more to do until a reset. */
+  slot(bit: number): boolean {
+    switch (this.state) {
+      case State.RomCommand:
+        this.value |= bit << this.bits;
+        return ++this.bits < 8 || this.romCommand(this.value);
+      case State.Match:
+        if (bit === this.romBits[this.bits]) return ++this.bits < 64 || this.select(true);
+        if (this.overdrive !== this.overdriveBeforeMatch) this.setSpeed(false);
+        return false;
+      case State.ReadRom:
+        return ++this.bits < 64 ? this.offer(State.ReadRom, this.romBits[this.bits]) : this.select(false);
+      case State.SearchBit:
+        return this.offer(State.SearchComplement, this.romBits[this.bits] ^ 1);
+      case State.SearchComplement:
+        return this.offer(State.SearchChoice, 1);
+      case State.SearchChoice:
+        if (bit !== this.romBits[this.bits]) return false;
+        if (++this.bits < 64) return this.offer(State.SearchBit, this.romBits[this.bits]);
+        return this.device.foundBySearch() && this.select(true);
+      case State.Receive:
+        this.value |= bit << this.bits;
+        return ++this.bits < this.length || this.advance(this.value);
+      case State.Send:
+        return ++this.bits < this.length ? this.offer(State.Send, (this.value >> this.bits) & 1) : this.advance(0);
+      case State.Poll:
+        this.zeroUntilUs = this.device.busyUntilUs;
+        return true;
+    }
+  }
+
+  private setSpeed(overdrive: boolean): void {
+    this.overdrive = overdrive;
+    this.response = overdrive ? this.responses.overdrive : this.responses.standard;
+  }
+
+  private offer(state: State, bit: number): true {
+    this.state = state;
+    this.zeroUntilUs = bit ? 0 : Infinity;
+    return true;
+  }
+
+  private romCommand(command: number): boolean {
+    const { device } = this;
+    this.bits = 0;
+    if (device.brokenGround) return false;
+    if (command === RESUME) return this.resumable && device.traits.resume === true && this.select(true);
+    this.resumable = false;
+    this.overdriveBeforeMatch = this.overdrive;
+    switch (command) {
+      case MATCH_ROM:
+        return this.offer(State.Match, 1);
+      case SKIP_ROM:
+        return this.select(false);
+      case READ_ROM:
+        return this.offer(State.ReadRom, this.romBits[0]);
+      case SEARCH_ROM:
+        return this.offer(State.SearchBit, this.romBits[0]);
+      case ALARM_SEARCH:
+        return device.alarming() && this.offer(State.SearchBit, this.romBits[0]);
+      case CONDITIONAL_READ_ROM:
+        this.resumable = device.answersConditionalRead();
+        return this.resumable && this.offer(State.ReadRom, this.romBits[0]);
+      case OVERDRIVE_SKIP:
+      case OVERDRIVE_MATCH:
+        if (!device.traits.overdrive) return false;
+        this.setSpeed(true);
+        return command === OVERDRIVE_SKIP ? this.select(false) : this.offer(State.Match, 1);
+      default:
+        return false;
+    }
+  }
+
+  private select(byRom: boolean): boolean {
+    if (this.device.unreadable) return false;
+    this.resumable ||= byRom;
+    this.hasSent = false;
+    this.bits = this.value = 0;
+    this.length = 8;
+    return this.offer(State.Receive, 1);
+  }
+
+  private advance(received: number): boolean {
+    this.exchange ??= this.device.command(received);
+    const { done, value: step } = this.exchange.next(received);
+    this.bits = this.value = 0;
+    if (done) {
+      this.exchange = undefined;
+      return false;
+    }
+    if (step === POLL) {
+      this.state = State.Poll;
+      return this.slot(1);
+    }
+    this.length = step >= RECEIVE ? 8 : 1;
+    if (step === RECEIVE || step === RECEIVE_BIT) return this.offer(State.Receive, 1);
+    this.value = step >= 0 ? step : Number(step === SEND_1);
+    if (this.device.firstBitWrong && !this.hasSent) this.value |= 1;
+    this.hasSent = true;
+    return this.offer(State.Send, this.value & 1);
+  }
+}
