@@ -31,6 +31,3 @@ extern const wg_bus_driver wg_gpio_driver;
 
 // True while an RMT interrupt is due that has to switch a strong pull-up on within 10 µs.
 bool wg_rmt_needs_interrupts(void);
-
-// One turn of the GPIO driver's task: a slot for each bus that is ready for one. False once none is playing.
-bool wg_gpio_play_round(void);

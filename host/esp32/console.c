@@ -131,7 +131,7 @@ static void print_new_failures(void) {
   quiet_until_us = wg_port_now_us() + FAILURE_PAUSE_US;
 }
 
-void wg_console_serve(void) {
+static void serve(void) {
   for (int character; (character = next_character()) != EOF;) take_character(character);
   print_new_failures();
   fflush(stdout);
@@ -146,7 +146,7 @@ static void run(void *unused) {
   wg_report_status(board_profile, board_pins);
   printf("Type \"help\" for the commands.\n");
   for (;;) {
-    wg_console_serve();
+    serve();
     vTaskDelay(pdMS_TO_TICKS(POLL_MS));
   }
 }

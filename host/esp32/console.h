@@ -9,6 +9,3 @@ bool wg_console_take_self_test_request(void);
 
 // Starts the console's task. Both pointers must stay valid.
 bool wg_console_start(const wg_profile *profile, const wg_pins *pins, int self_test_failures);
-
-// One turn of that task: carries out what has been typed, and prints any new failure of a call into ESP-IDF.
-void wg_console_serve(void);

@@ -110,7 +110,8 @@ static void take_turn(gpio_bus *state) {
   }
 }
 
-bool wg_gpio_play_round(void) {
+// A slot for each bus that is ready for one. False once none is playing.
+static bool play_round(void) {
   bool any = false;
   for (int bus = 0; bus < WG_BUSES; bus++) {
     if (!buses[bus].playing) continue;
@@ -124,7 +125,7 @@ bool wg_gpio_play_round(void) {
 
 static void run(void *unused) {
   for (;;) {
-    if (!wg_gpio_play_round()) ulTaskNotifyTake(pdTRUE, portMAX_DELAY);
+    if (!play_round()) ulTaskNotifyTake(pdTRUE, portMAX_DELAY);
   }
 }
 

@@ -9,6 +9,7 @@
 #include "hal/uart_ll.h"
 #include "pin.h"
 #include "registers.h"
+#include "sdkconfig.h"
 #include "shim.h"
 #include "tasks.h"
 
@@ -22,12 +23,21 @@
 // The task sleeps on the driver's queue, so it is woken by an event of a type that the driver never sends.
 #define WAKE_EVENT UART_EVENT_MAX
 
+// The ESP32 rounds the receive timeout up to a multiple of 8 bits.
+#if CONFIG_IDF_TARGET_ESP32
+#define TIMEOUT_STEP_BITS 8
+#else
+#define TIMEOUT_STEP_BITS 1
+#endif
+
 static QueueHandle_t events;  // NULL unless the line opened
-static esp_timer_handle_t alarm;
+static esp_timer_handle_t line_alarm;
 static atomic_bool wake_queued;  // So that wake-ups cannot fill the queue
 static atomic_bool has_sent;
 static uint32_t character_us;
 static int64_t sending_until_us;
+static uint32_t idle_wait_us;  // From the UART's timeout until the line has been silent as long as the shim expects
+static int64_t idle_at_us = WG_NEVER;
 
 void wg_port_wake_line(void) {
   if (events == NULL || atomic_exchange(&wake_queued, true)) return;
@@ -56,13 +66,33 @@ bool wg_uart_open(const wg_pins *pins) {
       WG_OK(uart_set_pin(UART, pins->line_tx, pins->line_rx, pins->line_enable, UART_PIN_NO_CHANGE)) &&
       WG_OK(uart_enable_intr_mask(UART, UART_INTR_FRAM_ERR));
   if (!opened) return false;
-  alarm = wg_alarm_create(ring, "line");
+  line_alarm = wg_alarm_create(ring, "line");
   events = queue;
   return true;
 }
 
 void wg_uart_drain(void) {
   if (has_sent) WG_NOTE(uart_wait_tx_done(UART, pdMS_TO_TICKS(LONGEST_REPLY_MS)));
+}
+
+static uint32_t bits_to_us(uint32_t bits, uint32_t baud) { return (bits * 1000000 + baud - 1) / baud; }
+
+static uint32_t timeout_bits(uint32_t characters, uint32_t character_bits) {
+  return (characters * character_bits + TIMEOUT_STEP_BITS - 1) / TIMEOUT_STEP_BITS * TIMEOUT_STEP_BITS;
+}
+
+// After the format, since the driver turns characters into bits by the format of the moment.
+static void set_timeout(uint32_t character_bits, uint32_t baud) {
+  uint8_t characters = WG_IDLE_CHARACTERS;
+  idle_wait_us = 0;
+  // Frames may be only 3.5 characters apart. Where rounding would join them, take one less and wait out the rest.
+  if (2 * timeout_bits(characters, character_bits) >= 7 * character_bits) {
+    characters--;
+    idle_wait_us = bits_to_us(WG_IDLE_CHARACTERS * character_bits - timeout_bits(characters, character_bits), baud);
+  }
+  WG_NOTE(uart_set_rx_timeout(UART, characters));
+  // Or else a frame that ends just as the FIFO is emptied, at 120 bytes, would get no timeout.
+  uart_set_always_rx_timeout(UART, true);
 }
 
 void wg_port_line_configure(uint32_t baud, uint8_t parity, uint8_t stop_bits) {
@@ -72,12 +102,9 @@ void wg_port_line_configure(uint32_t baud, uint8_t parity, uint8_t stop_bits) {
   WG_NOTE(uart_set_baudrate(UART, baud));
   WG_NOTE(uart_set_parity(UART, parities[parity]));
   WG_NOTE(uart_set_stop_bits(UART, stop_bits == 2 ? UART_STOP_BITS_2 : UART_STOP_BITS_1));
-  // The driver turns characters into bits by the format of the moment.
-  WG_NOTE(uart_set_rx_timeout(UART, WG_IDLE_CHARACTERS));
-  // Or else a frame that ends just as the FIFO is emptied, at 120 bytes, would get no timeout.
-  uart_set_always_rx_timeout(UART, true);
   const uint32_t bits = 9u + (parity != WG_PARITY_NONE) + stop_bits;
-  character_us = (bits * 1000000 + baud - 1) / baud;
+  character_us = bits_to_us(bits, baud);
+  set_timeout(bits, baud);
 }
 
 void wg_port_line_send(const uint8_t *bytes, size_t length) {
@@ -110,7 +137,7 @@ static void receive(const uart_event_t *event) {
     wg_shim_line_receive(bytes, wanted);
     left -= wanted;
   }
-  if (event->timeout_flag) wg_shim_line_idle();
+  if (event->timeout_flag) idle_at_us = wg_port_now_us() + idle_wait_us;
 }
 
 // What is heard while sending is cleared from the FIFO, so no timeout follows it, and its errors would spoil the next
@@ -143,10 +170,19 @@ static void handle(const uart_event_t *event) {
   }
 }
 
-void wg_uart_serve(void) {
-  const TickType_t longest = wg_alarm_set(alarm, wg_shim_run_line(), LONGEST_SLEEP_MS);
+static void report_idle(void) {
+  idle_at_us = WG_NEVER;
+  wg_shim_line_idle();
+}
+
+static void serve(void) {
+  if (wg_port_now_us() >= idle_at_us) report_idle();
+  const int64_t due_us = wg_shim_run_line();
+  const TickType_t longest = wg_alarm_set(line_alarm, due_us < idle_at_us ? due_us : idle_at_us, LONGEST_SLEEP_MS);
   uart_event_t event;
   if (xQueueReceive(events, &event, longest) != pdTRUE) return;
+  // Whatever the UART reports next belongs to the next frame.
+  if (event.type != WAKE_EVENT && idle_at_us != WG_NEVER) report_idle();
   // The driver drops events without a word when its queue is full, as it may be after flash work on a noisy line.
   if (uxQueueMessagesWaiting(events) >= QUEUE_EVENTS - 1) {
     start_afresh();
@@ -158,7 +194,7 @@ void wg_uart_serve(void) {
 static void run(void *unused) {
   WG_NOTE(esp_task_wdt_add(NULL));
   for (;;) {
-    wg_uart_serve();
+    serve();
     WG_NOTE(esp_task_wdt_reset());
   }
 }
