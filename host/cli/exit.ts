@@ -1,3 +1,6 @@
+import { ConnectionError, RefusedError } from '../client/errors.js';
+import { escapeControls } from '../client/text.js';
+import { InputError } from '../input/error.js';
 import { environment } from './environment.js';
 
 export const ExitCode = {
@@ -30,18 +33,15 @@ export class CommandError extends Error {
   }
 }
 
-// By name, so that reporting an error loads no library.
-const EXIT_CODES: Record<string, number> = {
-  InputError: ExitCode.badInput,
-  ConnectionError: ExitCode.unreachable,
-  RefusedError: ExitCode.refused,
-};
-
 /** Prints an error as one line and gives its exit code. */
 export function report(error: unknown): number {
   const message = error instanceof Error ? error.message : String(error);
-  if (message !== '') environment.stderr.write(`wiregauge: ${message.replace(/\s*[\p{Cc}\u2028\u2029]+\s*/gu, ' ')}\n`);
+  // A file may have several mistakes, and each gets its line.
+  const lines = error instanceof InputError ? message.split('\n') : [message.replace(/\s*\n\s*/g, ' ')];
+  for (const line of lines) if (line !== '') environment.stderr.write(`wiregauge: ${escapeControls(line)}\n`);
   if (process.env.WIREGAUGE_DEBUG && error instanceof Error) environment.stderr.write(`${error.stack}\n`);
   if (error instanceof CommandError) return error.exitCode;
-  return (error instanceof Error && EXIT_CODES[error.name]) || ExitCode.failed;
+  if (error instanceof InputError) return ExitCode.badInput;
+  if (error instanceof ConnectionError) return ExitCode.unreachable;
+  return error instanceof RefusedError ? ExitCode.refused : ExitCode.failed;
 }

@@ -1,0 +1,58 @@
+// Parsers for commander's options and arguments.
+import { InvalidArgumentError, Option } from 'commander';
+
+export type Parser<T> = (text: string) => T;
+
+/** A plain decimal. `Number` alone would take "" for 0, and "1,5" must never pass as 1 or 15. */
+export function decimal(min: number, max: number): Parser<number> {
+  return (text) => {
+    const tidy = text.trim().replace('−', '-');
+    if (/^[+-]?\d+,\d+$/.test(tidy))
+      throw new InvalidArgumentError('Write a decimal point, and no thousands separator.');
+    const value = /^[+-]?(\d+\.?\d*|\.\d+)$/.test(tidy) ? Number(tidy) : NaN;
+    if (!(value >= min && value <= max)) throw new InvalidArgumentError(`It must be a number from ${min} to ${max}.`);
+    return value;
+  };
+}
+
+/** A whole number, in decimal or as 0x…. */
+export function integer(min: number, max: number): Parser<number> {
+  return (text) => {
+    const value = /^([+-]?\d+|0x[\da-f]+)$/i.test(text.trim()) ? Number(text) : NaN;
+    if (!(value >= min && value <= max))
+      throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
+    return value;
+  };
+}
+
+/** One of some words, in any case. */
+export function oneOf<const Word extends string>(...words: Word[]): Parser<Word> {
+  return (text) => {
+    const word = words.find((candidate) => candidate.toLowerCase() === text.trim().toLowerCase());
+    if (word === undefined) throw new InvalidArgumentError(`It must be one of ${words.join(', ')}.`);
+    return word;
+  };
+}
+
+/** One of some words, or else what `parse` takes. */
+export function wordOr<const Word extends string, T>(words: Word[], parse: Parser<T>): Parser<Word | T> {
+  return (text) => {
+    try {
+      return words.find((word) => word === text.toLowerCase()) ?? parse(text);
+    } catch (error) {
+      throw new InvalidArgumentError(`${(error as Error).message.replace(/\.$/, '')}, or ${words.join(' or ')}.`);
+    }
+  };
+}
+
+export function listOf<T>(parse: Parser<T>): Parser<T[]> {
+  return (text) => text.split(',').map((item) => parse(item));
+}
+
+/** `--unit`, which gives a `TemperatureUnit`. */
+export function unitOption(): Option {
+  const parse = oneOf('C', 'F', 'K');
+  return new Option('-u, --unit <unit>', 'temperatures in C, F or K')
+    .argParser((text) => parse(text.replace('°', '')))
+    .default('C');
+}

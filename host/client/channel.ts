@@ -1,0 +1,168 @@
+import { InputError } from '../input/error.js';
+import { crc8, toHex } from '../input/rom.js';
+import { CHANNELS } from '../registers/index.js';
+import { explainRefusal, OperationError } from './errors.js';
+import type { BlockRecord } from './fields.js';
+import { checkNumber } from './numbering.js';
+import { readChannels, readSome, type ChannelLabel, type ChannelReading } from './readings.js';
+import type { Registers } from './registers.js';
+import { transactOnce } from './tunnel.js';
+
+export type ChannelSettings = BlockRecord<'channelSetting'>;
+
+export type ChannelInfo = ChannelReading &
+  ChannelLabel & {
+    /** What was asked for. */
+    settings: ChannelSettings;
+    /** What the sensor does, and its counters. */
+    detail: BlockRecord<'channelDetail'>;
+  };
+
+const COMMAND_SECONDS = 20;
+const READ_SCRATCHPAD = 0xbe;
+const SCRATCHPAD_BYTES = 9;
+const SCRATCHPAD_ATTEMPTS = 3;
+
+/** All about the given channels, or about those in use. */
+export async function describeChannels(board: Registers, wanted?: readonly number[]): Promise<ChannelInfo[]> {
+  const readings = await readChannels(board, wanted);
+  const channels = readings.map(({ channel }) => channel);
+  const bindings = await readSome(board, 'binding', channels);
+  const names = await readSome(board, 'channelName', channels);
+  const settings = await readSome(board, 'channelSetting', channels);
+  const details = await readSome(board, 'channelDetail', channels);
+  return readings.map((reading, i) => ({
+    ...reading,
+    rom: bindings[i].rom,
+    name: names[i].text,
+    settings: settings[i],
+    detail: details[i],
+  }));
+}
+
+/** One thermometer channel, and the sensor bound to it. */
+export class Channel {
+  constructor(
+    private readonly board: Registers,
+    /** From 0. */
+    readonly number: number,
+  ) {
+    checkNumber('channel', number, 0, CHANNELS);
+  }
+
+  async read(): Promise<ChannelReading> {
+    return (await readChannels(this.board, [this.number]))[0];
+  }
+
+  async describe(): Promise<ChannelInfo> {
+    return (await describeChannels(this.board, [this.number]))[0];
+  }
+
+  /** Takes a ROM id in any spelling. A channel that held the id becomes free. */
+  bind(rom: string): Promise<void> {
+    const write = this.board.write('binding', this.number, { rom });
+    return explainRefusal(write, `to bind ${rom}`, 'that family is no thermometer');
+  }
+
+  /** While `general.autoBind` is on, a sensor that is still connected takes the lowest free channel again. */
+  free(): Promise<void> {
+    return this.board.write('binding', this.number, { rom: null });
+  }
+
+  /** Up to 24 bytes of UTF-8. */
+  setName(name: string): Promise<void> {
+    return this.board.write('channelName', this.number, { text: name });
+  }
+
+  /** Puts the sensor of channel `from`, or else the one that arrived last, in place of this channel's dead one. */
+  async replaceSensor(from?: number): Promise<void> {
+    const argument = from === undefined ? 0 : checkNumber('channel', from, 0, CHANNELS) + 1;
+    await explainRefusal(
+      this.board.write('command', 0, { code: 'replaceSensor', target: this.number, argument }),
+      `to replace the sensor of channel ${this.number}`,
+      'the old one must be gone, and a new one connected',
+    );
+  }
+
+  /** Stores settings on the board, and waits until a sensor that is present has taken them. */
+  async configure(changes: Partial<ChannelSettings>): Promise<void> {
+    const { resolution } = changes;
+    if (resolution !== undefined && resolution !== 0 && (resolution < 9 || resolution > 14)) {
+      throw new InputError(`A resolution is 9 to 14 bits, or 0 for the sensor's stored one, and not ${resolution}.`);
+    }
+    const before = await this.board.read('channelSetting', this.number);
+    const given = Object.entries(changes).filter(([, value]) => value !== undefined);
+    // A time that suited one resolution does not suit another.
+    const reset = resolution !== undefined && resolution !== before.resolution ? { conversionTime: 0 } : {};
+    const settings: ChannelSettings = { ...before, ...reset, ...Object.fromEntries(given) };
+    const { alarmLow, alarmHigh } = settings;
+    if (alarmLow !== null && alarmHigh !== null && alarmLow > alarmHigh) {
+      throw new InputError(`The low alarm limit, ${alarmLow} °C, would be above the high one, ${alarmHigh} °C.`);
+    }
+    await this.board.write('channelSetting', this.number, settings);
+    await this.board.waitFor(`the sensor of channel ${this.number} to take its settings`, COMMAND_SECONDS, async () => {
+      if (!(await this.flags()).includes('settingUp')) return true;
+      return !['good', 'starting'].includes(await this.board.readField('channelQuality', 'value', this.number));
+    });
+  }
+
+  /** Stores TH, TL and the resolution in the sensor's EEPROM, which wears with each change. */
+  saveEeprom(): Promise<void> {
+    return this.command('saveEeprom', 'save the EEPROM');
+  }
+
+  /** Takes TH, TL and the resolution back from the sensor's EEPROM. */
+  restoreEeprom(): Promise<void> {
+    return this.command('restoreEeprom', 'restore the EEPROM');
+  }
+
+  /** Times a conversion, and stores that plus 20 % as the conversion time. Gives it in milliseconds. */
+  async measureConversion(): Promise<number> {
+    await this.command('measureConversion', 'measure the conversion time', ', powered and able to say when it is done');
+    return (await this.board.read('channelSetting', this.number)).conversionTime;
+  }
+
+  /** Uses TH and TL as two bytes of memory. They last only if `saveEeprom` follows. */
+  async writeUserBytes(high: number, low: number): Promise<void> {
+    const argument = (checkNumber('byte', high, 0, 256) << 8) | checkNumber('byte', low, 0, 256);
+    await this.command('writeUserBytes', 'write the user bytes', ', with no alarm limits set', argument);
+  }
+
+  /** The sensor's nine bytes, straight from the wire and with a good CRC. */
+  async readScratchpad(): Promise<Uint8Array> {
+    const { rom, detail } = await this.describe();
+    if (rom === null || detail.bus === 0) throw new OperationError(`Channel ${this.number} has no sensor on any bus.`);
+    const transaction = { bus: detail.bus, rom, write: [READ_SCRATCHPAD], readBytes: SCRATCHPAD_BYTES };
+    for (let attempt = 1; ; attempt++) {
+      const bytes = await transactOnce(this.board, transaction);
+      // Nine zeros have a good CRC too.
+      if (crc8(bytes) === 0 && bytes.some((byte) => byte !== 0)) return bytes;
+      if (attempt === SCRATCHPAD_ATTEMPTS) {
+        const cause = bytes.every((byte) => byte === 0xff)
+          ? 'does not answer'
+          : `gave a bad scratchpad, ${toHex(bytes)}`;
+        throw new OperationError(`The sensor of channel ${this.number} ${cause}.`);
+      }
+    }
+  }
+
+  private flags(): Promise<BlockRecord<'channelDetail'>['flags']> {
+    return this.board.readField('channelDetail', 'flags', this.number);
+  }
+
+  private async command(code: BlockRecord<'command'>['code'], task: string, needs = '', argument = 0): Promise<void> {
+    const what = `to ${task} of channel ${this.number}`;
+    const why = `the sensor must be present${needs || ', and of a kind that has an EEPROM'}`;
+    const startedSeconds = await this.board.readField('board', 'uptime');
+    await explainRefusal(this.board.write('command', 0, { code, target: this.number, argument }), what, why);
+    const flags = await this.board.waitFor(`the board ${what}`, COMMAND_SECONDS, async () => {
+      const now = await this.flags();
+      return !now.includes('commandPending') && now;
+    });
+    if (flags.includes('commandFailed')) throw new OperationError(`The board failed ${what}: ${why}.`);
+    // A restart clears the flags as success does.
+    if ((await this.board.readField('board', 'uptime')) < startedSeconds) {
+      throw new OperationError(`The board restarted while trying ${what}.`);
+    }
+  }
+}

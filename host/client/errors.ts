@@ -1,0 +1,52 @@
+/** Why no board could be talked to. */
+export type ConnectionFault = 'missing' | 'busy' | 'denied' | 'lost' | 'silent' | 'garbled' | 'foreign';
+
+/** The port is missing, busy or silent, or what answers is no Wiregauge. */
+export class ConnectionError extends Error {
+  override readonly name = 'ConnectionError';
+
+  constructor(
+    readonly fault: ConnectionFault,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export const Exception = { illegalFunction: 1, illegalAddress: 2, illegalValue: 3, deviceFailure: 4, busy: 6 } as const;
+
+const MEANINGS: Record<number, string> = {
+  [Exception.illegalFunction]: 'it does not allow this now',
+  [Exception.illegalAddress]: 'its firmware has no such register, or the register is read-only',
+  [Exception.illegalValue]: 'it does not accept the value',
+  [Exception.deviceFailure]: 'its logic is not running, or it could not store the value',
+  [Exception.busy]: 'it is busy',
+};
+
+/** The board answered with a Modbus exception, so the request changed nothing. */
+export class RefusedError extends Error {
+  override readonly name = 'RefusedError';
+
+  constructor(
+    readonly exceptionCode: number,
+    what = 'the request',
+    why = MEANINGS[exceptionCode] ?? 'it gave no known reason',
+  ) {
+    super(`The board refused ${what}: ${why} (Modbus exception ${exceptionCode}).`);
+  }
+}
+
+/** The board took a command, but it failed or did not end in time. */
+export class OperationError extends Error {
+  override readonly name = 'OperationError';
+}
+
+/** Runs a request, and says what it was for should the board refuse it. `why` explains a refused value. */
+export async function explainRefusal<T>(request: Promise<T>, what: string, why?: string): Promise<T> {
+  try {
+    return await request;
+  } catch (error) {
+    if (!(error instanceof RefusedError)) throw error;
+    throw new RefusedError(error.exceptionCode, what, error.exceptionCode === Exception.illegalValue ? why : undefined);
+  }
+}

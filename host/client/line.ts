@@ -1,0 +1,122 @@
+// Changes that can cut the client off from the board.
+import { InputError } from '../input/error.js';
+import { blocks, fieldAddress, type Block } from '../registers/index.js';
+import { ConnectionError, Exception, explainRefusal, OperationError, RefusedError } from './errors.js';
+import type { BlockRecord } from './fields.js';
+import type { Registers } from './registers.js';
+import { describeFraming, type Line } from './transport.js';
+
+export const BAUD_RATES = [1200, 2400, 4800, 9600, 14400, 19200, 28800, 38400, 56000, 57600, 76800, 115200];
+
+const SETTLE_SECONDS = 0.1;
+const RESTART_SECONDS = 20;
+
+const PIN_REFUSALS: Record<string, string> = {
+  unusable: 'the chip lacks that pin, or keeps it for flash, USB, the console or booting',
+  inputOnly: 'that pin is only an input',
+  usedTwice: 'that pin is used twice',
+  required: 'it needs a pin',
+  noRmtChannel: 'the chip has no RMT channel left',
+  noCounter: 'the chip has no pulse counter',
+};
+
+async function answers(board: Registers): Promise<boolean> {
+  try {
+    await board.check();
+    return true;
+  } catch (error) {
+    if (error instanceof ConnectionError) return false;
+    throw error;
+  }
+}
+
+export function checkBaud(baud: number): void {
+  if (!BAUD_RATES.includes(baud))
+    throw new InputError(`The board has no rate of ${baud} baud. It has ${BAUD_RATES.join(', ')}.`);
+}
+
+/** Refuses an address at which something answers already, since two devices there would garble each other. */
+async function checkVacant(board: Registers, address: number): Promise<void> {
+  const { transport } = board;
+  const present = await board.exclusively(async () => {
+    const own = transport.line;
+    transport.line = { ...own, address };
+    try {
+      await transport.read(blocks.board.address, 1);
+      return true;
+    } catch (error) {
+      return error instanceof RefusedError;
+    } finally {
+      transport.line = own;
+    }
+  });
+  if (present) throw new InputError(`Another device answers at address ${address} already.`);
+}
+
+/** Changes line settings, follows the board to them, and sees that it answers there. */
+export async function changeLine(board: Registers, changes: Partial<BlockRecord<'line'>>): Promise<void> {
+  const { transport } = board;
+  const old = transport.line;
+  const stored = await board.read('line');
+  const { address = old.address, baud = stored.baud, parity = stored.parity, stopBits = stored.stopBits } = changes;
+  checkBaud(baud);
+  const next = (transport.serial ? { address, baud, parity, stopBits } : { ...old, address }) as Line;
+  if (address !== stored.address && address !== old.address) await checkVacant(board, address);
+  try {
+    await board.write('line', 0, changes, { repeatable: false });
+  } catch (error) {
+    // Only the reply may be lost, with the board on its new settings.
+    if (!(error instanceof ConnectionError)) throw error;
+  }
+  await board.wait(SETTLE_SECONDS);
+  for (const line of [next, old]) {
+    transport.line = line;
+    if (!(await answers(board))) continue;
+    const now = await board.read('line');
+    const keys = Object.keys(changes) as (keyof typeof now)[];
+    if (keys.every((key) => changes[key] === undefined || near(now[key], changes[key]))) return;
+    throw new OperationError('The board did not get the new line settings, and is still on the old ones.');
+  }
+  transport.line = next;
+  const where = `address ${address}, ${describeFraming({ address, baud, parity, stopBits } as Line)}`;
+  const advice = transport.serial ? 'Run "wiregauge scan", or hold BOOT for 5 s' : 'Set the gateway to match';
+  throw new ConnectionError('silent', `The board was told to go to ${where}, and no longer answers. ${advice}.`);
+}
+
+/** The board keeps times to 0.1 ms. */
+function near(stored: unknown, asked: unknown): boolean {
+  return stored === asked || Math.abs(Number(stored) - Number(asked)) <= 0.051;
+}
+
+/** Stores pins, which apply at the next restart. A refusal names the pin and the reason. */
+export async function changePins(board: Registers, changes: Partial<BlockRecord<'pins'>>): Promise<void> {
+  try {
+    await board.write('pins', 0, changes);
+  } catch (error) {
+    if (!(error instanceof RefusedError) || error.exceptionCode !== Exception.illegalValue) throw error;
+    const { pinRefusal, pinRefusalAddress } = await board.read('board');
+    const pins: Block = blocks.pins;
+    const name = Object.keys(pins.fields).find((key) => fieldAddress(pins, pins.fields[key]) === pinRefusalAddress);
+    throw new RefusedError(error.exceptionCode, name ? `pins.${name}` : 'the pins', PIN_REFUSALS[pinRefusal]);
+  }
+}
+
+/** Restarts the board and waits for it. RS-485 pins on trial are kept, since an answer proves them. */
+export async function restart(board: Registers): Promise<void> {
+  await explainRefusal(board.write('boardCommand', 0, { code: 'restart' }), 'to restart');
+  const sentMs = board.transport.nowMs();
+  await board.wait(SETTLE_SECONDS);
+  const state = await board
+    .waitFor('the board to restart', RESTART_SECONDS, async () => {
+      const now = (await answers(board)) && (await board.read('board'));
+      const fresh = now && now.uptime <= (board.transport.nowMs() - sentMs) / 1000 + 1;
+      return fresh && now.logicState !== 'starting' && now;
+    })
+    .catch((error) => {
+      if (!(error instanceof OperationError)) throw error;
+      const advice = 'If its RS-485 pins were changed, it goes back to the old ones in 5 minutes';
+      throw new ConnectionError('silent', `The board does not answer after its restart. ${advice}.`);
+    });
+  if (state.flags.includes('pinsOnTrial'))
+    await board.write('boardCommand', 0, { code: 'keepPins' }, { repeatable: true });
+}
