@@ -34,6 +34,8 @@ export class Thermometer extends Channel {
   /** The last value published, and a jump that awaits confirmation; both before the offset. */
   last: i32;
   candidate: i32;
+  /** How far the candidate was from the reading before it. */
+  candidateStep: i32;
   /** The bytes that a conversion changes, as last read. */
   signature: i32;
   /** What to add to the constants of record 0. */
@@ -55,6 +57,9 @@ export class Thermometer extends Channel {
   wantedBits: u8;
   /** Tries at writing the mark; then conversions that have left the signature as it was. */
   attempts: u8;
+  /** Of conversions with the candidate before them: how many agreed in a row, and how many have not. */
+  agreements: u8;
+  disagreements: u8;
   hasLast: bool;
   hasCandidate: bool;
   hasUserBytes: bool;
@@ -129,6 +134,7 @@ export class Thermometer extends Channel {
     this.last = measured;
     this.hasLast = true;
     this.hasCandidate = false;
+    this.disagreements = 0;
     // The offset is lost with the settings.
     if (word(R.STATUS_DAMAGED_BLOCKS) && blockAt(R.CHANNEL_SETTING).damaged) {
       return this.invalidate(R.QUALITY_NOT_CALIBRATED);

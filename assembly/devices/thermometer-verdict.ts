@@ -5,7 +5,8 @@ import { word } from '../registers/image';
 import * as R from '../registers/map';
 import { acceptMeasurement } from './conversion-time';
 import { POWER_ON_RAW, showsLiveCount } from './ds18b20';
-import { Reading, UNITS_PER_DEGREE } from './reading';
+import { isUnconfirmedJump } from './jump';
+import { Reading } from './reading';
 import { Phase } from './thermometer-driver';
 import { limitBytesOf } from './thermometer-setup';
 
@@ -54,19 +55,6 @@ function needsAnotherConversion(sensor: Thermometer, bytes: usize, measured: boo
   }
   if (measured || (sensor.proven && (sensor.acknowledged || sensor.bus!.samplingPeriod <= RECENT_PERIOD))) return false;
   return sensor.attempts++ < (suspicious ? 2 : 1);
-}
-
-function isUnconfirmedJump(sensor: Thermometer, value: i32): bool {
-  const limit = word(R.GENERAL_JUMP_LIMIT) * (UNITS_PER_DEGREE / 10);
-  if (!sensor.hasLast || limit == 0 || abs(value - sensor.last) <= limit) return false;
-  // A true step stays where it went, and a true ramp goes on.
-  const step = value - sensor.candidate;
-  if (sensor.hasCandidate && (abs(step) <= limit || abs(step - (sensor.candidate - sensor.last)) <= limit))
-    return false;
-  sensor.candidate = value;
-  sensor.hasCandidate = true;
-  sensor.count(R.CHANNEL_DETAIL_JUMPS);
-  return true;
 }
 
 function publishProbe(sensor: Thermometer, reading: Reading): void {

@@ -1,0 +1,75 @@
+import { NIBBLE_TABLE_BYTES, Timing } from '../../assembly/onewire/timing';
+
+const timing = changetype<Timing>(memory.data(64, 8));
+timing.nibbles = memory.data(NIBBLE_TABLE_BYTES, 8);
+const BYTE: usize = memory.data(2);
+const SLOTS: usize = memory.data(64, 8);
+const WIDTHS: usize = memory.data(32, 8);
+
+function lowOf(slot: u32): i32 {
+  return slot & 0xffff;
+}
+
+function highOf(slot: u32): i32 {
+  return slot >> 16;
+}
+
+/** What the wire shows when the master reads and a device sends this byte, holding each 0 for `holdTicks`. */
+function answer(byte: i32, riseTicks: i32, holdTicks: i32): void {
+  for (let bit = 0; bit < 8; bit++) {
+    store<u16>(WIDTHS + 2 * bit, riseTicks + ((byte >> bit) & 1 ? lowOf(timing.oneSlot) : holdTicks));
+  }
+}
+
+describe('slot timing', () => {
+  it("keeps to the datasheet's windows on cables that add up to 10 µs", () => {
+    for (let rise = 0; rise <= 100; rise += 5) {
+      timing.tune(rise);
+      expect(lowOf(timing.resetSlot)).toBeGreaterThanOrEqual(4800);
+      expect(highOf(timing.resetSlot) - rise).toBeGreaterThan(4800);
+      expect(lowOf(timing.zeroSlot)).toBeGreaterThanOrEqual(600);
+      expect(highOf(timing.zeroSlot) - rise).toBeGreaterThanOrEqual(50);
+      expect(lowOf(timing.oneSlot) + rise).toBeLessThan(150);
+      expect(timing.idleTicks).toBeGreaterThan(max(lowOf(timing.zeroSlot) + rise, highOf(timing.oneSlot)));
+    }
+  });
+
+  it('writes each byte lowest bit first', () => {
+    timing.tune(10);
+    for (let byte = 0; byte < 256; byte++) {
+      store<u8>(BYTE, byte);
+      timing.encode(BYTE, 1, SLOTS);
+      let written = 0;
+      for (let bit = 0; bit < 8; bit++) written |= (<i32>(load<u32>(SLOTS + 4 * bit) == timing.oneSlot)) << bit;
+      expect(written).toBe(byte);
+    }
+  });
+
+  it('reads each byte from the quickest device and the slowest, on a short cable and a long one', () => {
+    for (let byte = 0; byte < 256; byte++) {
+      const rise = byte & 1 ? 100 : 0;
+      timing.tune(rise);
+      answer(byte, rise, byte & 2 ? 150 : 600);
+      timing.decode(WIDTHS, 1, BYTE);
+      expect(<i32>load<u8>(BYTE)).toBe(byte);
+    }
+  });
+
+  it('says whether the wire carried the byte that was there', () => {
+    timing.tune(0);
+    store<u8>(BYTE, 0x44);
+    answer(0x44, 0, 600);
+    expect(timing.decode(WIDTHS, 1, BYTE)).toBe(1);
+    answer(0x40, 0, 600);
+    expect(timing.decode(WIDTHS, 1, BYTE)).toBe(0);
+  });
+
+  it('takes a low of 15 µs for a 1 when sampling late', () => {
+    timing.lateSampling = true;
+    timing.tune(0);
+    answer(0, 0, 150);
+    timing.decode(WIDTHS, 1, BYTE);
+    expect(<i32>load<u8>(BYTE)).toBe(0xff);
+    timing.lateSampling = false;
+  });
+});
