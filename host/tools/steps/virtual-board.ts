@@ -1,0 +1,28 @@
+import { TARGET_FLAGS, clang } from '../clang.js';
+import { listFiles, writeOutput, type Step } from '../step.js';
+
+// heap.c must come first: see there.
+const PORT = ['host/virtual/heap.c', 'host/virtual/heap.h', 'host/virtual/port.c'];
+const HEADERS = ['build/generated/registers.h', 'build/generated/boards.h', 'build/wasm3'];
+const FILES = [...PORT, 'host/shim', ...HEADERS, 'build/wasm3-objects'];
+// Fixed, so that views of the memory stay good.
+const MEMORY_BYTES = 2 << 20;
+
+export const step: Step = {
+  name: 'virtual-board',
+  order: 31,
+  inputs: [...FILES, 'host/tools/clang.ts'],
+  outputs: ['build/board.wasm'],
+  async run() {
+    const sources = [...PORT, ...listFiles('host/shim')].filter((file) => /^host\/\w+\/\w+\.c$/.test(file));
+    const linker = ['--strip-all', '--stack-first', `--initial-memory=${MEMORY_BYTES}`, `--max-memory=${MEMORY_BYTES}`];
+    const args = [
+      ...TARGET_FLAGS,
+      ...['-Wall', '-Wextra', '-Werror', '-Ihost/shim', '-Ibuild/generated', '-isystem', 'build/wasm3'],
+      ...['-mexec-model=reactor', `-Wl,${linker.join(',')}`, '-o', 'board.wasm'],
+      ...sources,
+      ...listFiles('build/wasm3-objects'),
+    ];
+    writeOutput('build/board.wasm', (await clang(args, FILES))['board.wasm']);
+  },
+};

@@ -1,0 +1,93 @@
+import type { Plant } from '../plant/index.js';
+
+/** What a chip's driver and scheduler are taken to add to each waveform: half before it and half after. */
+export const HAND_OVER_US = 100;
+
+const MAX_SLOTS = 256;
+const MAX_TICKS = 0x7fff;
+/** A shorter slot is an overdrive slot, which a GPIO driver cannot time. */
+const MIN_GPIO_SLOT_TICKS = 500;
+const DRIVER_FAULT = -2;
+const BUSY = -3;
+
+/** One bus's driver: the port's side of a wire of the plant. */
+export class BusDriver {
+  private readonly slots = new Uint16Array(2 * MAX_SLOTS);
+  private readonly widths = new Uint16Array(MAX_SLOTS + 1);
+  private readonly wire: Plant['buses'][number];
+  private lows = BUSY;
+  private timer?: { cancel(): void };
+
+  constructor(
+    private readonly plant: Plant,
+    bus: number,
+    private readonly byGpio: boolean,
+    private readonly hasSupplySwitch: boolean,
+    private readonly onDone: () => void,
+  ) {
+    this.wire = plant.buses[bus];
+  }
+
+  play(slots: Uint16Array, idleTicks: number, pullUp: boolean): void {
+    const count = slots.length / 2;
+    this.lows = BUSY;
+    if (!this.canPlay(slots) || idleTicks === 0 || idleTicks > MAX_TICKS) {
+      this.wire.endPullUp();
+      this.finish(DRIVER_FAULT);
+      return;
+    }
+    this.slots.set(slots);
+    this.afterHalfHandOver(() =>
+      this.wire.play(this.slots, count, idleTicks, pullUp, (lows, widths) => {
+        const kept = Math.min(lows, count + 1);
+        for (let i = 0; i < kept; i++) this.widths[i] = widths[i];
+        this.finish(kept);
+      }),
+    );
+  }
+
+  /** As `wg_port_bus_result`, into `memory` from the word `at` on. */
+  result(memory: Uint16Array, at: number, capacity: number): number {
+    const lows = Math.min(this.lows, capacity);
+    for (let i = 0; i < lows; i++) memory[at + i] = this.widths[i];
+    return lows;
+  }
+
+  control(supplyOn: boolean): void {
+    this.wire.endPullUp();
+    if (this.hasSupplySwitch) this.wire.setSupply(supplyOn);
+  }
+
+  release(): void {
+    this.halt();
+    this.wire.abort();
+    this.control(true);
+  }
+
+  /** Stops without touching the wire, as when the power has gone. */
+  halt(): void {
+    this.timer?.cancel();
+  }
+
+  private canPlay(slots: Uint16Array): boolean {
+    for (let i = 0; i < slots.length; i += 2) {
+      const low = slots[i];
+      const high = slots[i + 1];
+      if (low === 0 || high === 0 || low > MAX_TICKS || high > MAX_TICKS) return false;
+      if (this.byGpio && low + high < MIN_GPIO_SLOT_TICKS) return false;
+    }
+    return true;
+  }
+
+  private finish(lows: number): void {
+    this.afterHalfHandOver(() => {
+      this.lows = lows;
+      this.onDone();
+    });
+  }
+
+  private afterHalfHandOver(action: () => void): void {
+    const { clock } = this.plant;
+    this.timer = clock.at(clock.nowUs + HAND_OVER_US / 2, action);
+  }
+}

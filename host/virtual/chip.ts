@@ -1,0 +1,203 @@
+import type { Plant } from '../plant/index.js';
+import { Alarm } from './alarm.js';
+import { BusDriver } from './bus-driver.js';
+import type { FirmwareExports, PortImports } from './firmware.js';
+import { PowerCut, type Flash } from './flash.js';
+import { ModbusException } from './rtu.js';
+
+/** As `WG_IDLE_CHARACTERS`. */
+const IDLE_CHARACTERS = 3;
+const MAX_PEEK_WORDS = 125;
+const PARITIES = ['none', 'odd', 'even'] as const;
+const STORE_MISSING = -1;
+const STORE_DAMAGED = -2;
+/** The counters start this far below their wrap, so that every run crosses it. */
+const EDGES_BEFORE_WRAP = 50_000;
+/** Code takes no virtual time, so a logic that asks to be woken at once must be made to wait. */
+const MIN_SLEEP_US = 20;
+/** Keeps a due time from being rounded down to the microsecond before. */
+const ROUNDING_US = 1e-3;
+
+/** The board's RAM in bytes: wasm3's blocks, the logic's page, and all statics. */
+export interface HeapFigures {
+  used: number;
+  peak: number;
+  largestBlock: number;
+  statics: number;
+  /** Blocks handed out since power-up. */
+  allocations: number;
+}
+
+export interface ChipSetup {
+  firmware: WebAssembly.Module;
+  logic: Uint8Array;
+  plant: Plant;
+  flash: Flash;
+  profileIndex: number;
+  resetCause: number;
+  /** What the chip's clock reads at its start. */
+  startUs: number;
+  onSend(frame: Uint8Array, endUs: number): void;
+  onRestart(): void;
+  onPowerCut(): void;
+}
+
+/** The firmware from one reset to the next, with its two contexts, UART and drivers on the plant's clock. */
+export class Chip {
+  private readonly exports: FirmwareExports;
+  private readonly bytes: Uint8Array;
+  private readonly words: Uint16Array;
+  private readonly scratch: number;
+  private readonly bootUs: number;
+  private readonly counterOffsets: number[];
+  private readonly buses: BusDriver[] = [];
+  private readonly logicAlarm: Alarm;
+  private readonly lineAlarm: Alarm;
+  private readonly idleAlarm: Alarm;
+  private restartAsked = false;
+
+  constructor(private readonly setup: ChipSetup) {
+    const { clock, tanks } = setup.plant;
+    const instance = new WebAssembly.Instance(setup.firmware, { port: this.imports() });
+    this.exports = instance.exports as unknown as FirmwareExports;
+    this.exports._initialize();
+    this.bytes = new Uint8Array(this.exports.memory.buffer);
+    this.words = new Uint16Array(this.exports.memory.buffer);
+    this.scratch = this.exports.reserve(2 * MAX_PEEK_WORDS);
+    this.bootUs = clock.nowUs;
+    this.counterOffsets = tanks.map((tank) => 2 ** 32 - EDGES_BEFORE_WRAP - tank.edges());
+    this.logicAlarm = new Alarm(clock, () => this.runLogic());
+    this.lineAlarm = new Alarm(clock, () => this.runLine());
+    this.idleAlarm = new Alarm(clock, () => {
+      this.exports.lineIdle(this.nowUs);
+      this.runLine();
+    });
+  }
+
+  get heap(): HeapFigures {
+    const [used, peak, largestBlock, statics, allocations] = new Uint32Array(this.bytes.buffer, this.exports.heap(), 5);
+    return { used, peak, largestBlock, statics, allocations };
+  }
+
+  get failureText(): string {
+    return this.text(this.exports.failureText());
+  }
+
+  start(): void {
+    const { logic, profileIndex, resetCause } = this.setup;
+    const module = this.exports.reserve(logic.length);
+    if (module === 0) throw new RangeError(`A logic of ${logic.length} bytes does not fit the board's flash.`);
+    this.bytes.set(logic, module);
+    try {
+      this.exports.start(this.nowUs, profileIndex, resetCause, module, logic.length);
+    } catch (error) {
+      return this.handlePowerCut(error);
+    }
+    this.runLine();
+    this.runLogic();
+  }
+
+  /** After this, nothing calls the firmware again. */
+  halt(): void {
+    for (const alarm of [this.logicAlarm, this.lineAlarm, this.idleAlarm]) alarm.set(Infinity);
+    for (const bus of this.buses) bus.halt();
+  }
+
+  releaseBuses(): void {
+    for (const bus of this.buses) bus.release();
+  }
+
+  receive(byte: number, damaged: boolean): void {
+    const { clock, line } = this.setup.plant;
+    this.exports.lineByte(this.nowUs, byte, Number(damaged));
+    this.idleAlarm.set(clock.nowUs + IDLE_CHARACTERS * line.board.characterUs);
+  }
+
+  restoreLineDefaults(): void {
+    try {
+      this.exports.restoreLineDefaults(this.nowUs);
+    } catch (error) {
+      this.handlePowerCut(error);
+    }
+  }
+
+  peek(address: number, count: number): number[] {
+    const words: number[] = [];
+    while (words.length < count) {
+      const run = Math.min(MAX_PEEK_WORDS, count - words.length);
+      const exception = this.exports.peek(this.nowUs, address + words.length, run, this.scratch);
+      if (exception !== 0) throw new ModbusException(exception);
+      for (let i = 0; i < run; i++) words.push(this.words[this.scratch / 2 + i]);
+    }
+    return words;
+  }
+
+  private get nowUs(): number {
+    return this.setup.startUs + Math.floor(this.setup.plant.clock.nowUs - this.bootUs + ROUNDING_US);
+  }
+
+  private plantTimeUs(chipUs: number): number {
+    return chipUs - this.setup.startUs + this.bootUs;
+  }
+
+  private runLine(): void {
+    this.lineAlarm.set(this.plantTimeUs(this.exports.runLine(this.nowUs)));
+  }
+
+  private runLogic(): void {
+    const { nowUs } = this;
+    let dueUs: number;
+    try {
+      dueUs = this.exports.runLogic(nowUs);
+    } catch (error) {
+      return this.handlePowerCut(error);
+    }
+    if (this.restartAsked) return this.setup.onRestart();
+    // A wake that is already pending stands: a run with nothing to do is harmless.
+    this.logicAlarm.noLaterThan(this.plantTimeUs(dueUs > nowUs ? dueUs : nowUs + MIN_SLEEP_US));
+  }
+
+  private handlePowerCut(error: unknown): void {
+    if (!(error instanceof PowerCut)) throw error;
+    this.setup.onPowerCut();
+  }
+
+  private text(address: number): string {
+    return String.fromCharCode(...this.bytes.subarray(address, this.bytes.indexOf(0, address)));
+  }
+
+  private imports(): PortImports {
+    const { plant, flash } = this.setup;
+    const { clock } = plant;
+    return {
+      wakeLogic: () => this.logicAlarm.noLaterThan(clock.nowUs),
+      wakeLine: () => this.lineAlarm.noLaterThan(clock.nowUs),
+      restart: () => (this.restartAsked = true),
+      openBus: (bus, byGpio, hasSupplySwitch) => {
+        this.buses[bus] = new BusDriver(plant, bus, byGpio !== 0, hasSupplySwitch !== 0, () => this.runLogic());
+      },
+      lineConfigure: (baud, parity, stopBits) => {
+        plant.line.board.settings = { baud, parity: PARITIES[parity], stopBits: stopBits === 2 ? 2 : 1 };
+      },
+      lineSend: (bytes, length) => {
+        const frame = this.bytes.slice(bytes, bytes + length);
+        this.setup.onSend(frame, plant.line.board.send(frame));
+      },
+      busPlay: (bus, slots, count, idleTicks, pullUp) =>
+        this.buses[bus].play(this.words.subarray(slots / 2, slots / 2 + 2 * count), idleTicks, pullUp !== 0),
+      busResult: (bus, widths, capacity) => this.buses[bus].result(this.words, widths / 2, capacity),
+      busControl: (bus, supplyOn) => this.buses[bus].control(supplyOn !== 0),
+      busRelease: (bus) => this.buses[bus].release(),
+      counterRead: (tank) => (plant.tanks[tank].edges() + this.counterOffsets[tank]) % 2 ** 32,
+      storeRead: (name, bytes, capacity) => {
+        const blob = flash.read(this.text(name));
+        if (blob === undefined) return STORE_MISSING;
+        if (blob === 'unreadable' || blob.length > capacity) return STORE_DAMAGED;
+        this.bytes.set(blob, bytes);
+        return blob.length;
+      },
+      storeWrite: (name, bytes, length) => flash.write(this.text(name), this.bytes.subarray(bytes, bytes + length)),
+      storeErase: (name) => flash.erase(this.text(name)),
+    };
+  }
+}

@@ -1,0 +1,51 @@
+// build/board.wasm: the shim, wasm3 and port.c, and what passes between them and TypeScript.
+import { readFile } from 'node:fs/promises';
+import { packagePath } from '../paths.js';
+
+/** Numbers named after a buffer or a text are addresses in `memory`. */
+export interface FirmwareExports {
+  memory: WebAssembly.Memory;
+  _initialize(): void;
+  reserve(bytes: number): number;
+  start(nowUs: number, profile: number, resetCause: number, module: number, moduleBytes: number): void;
+  runLogic(nowUs: number): number;
+  restoreLineDefaults(nowUs: number): number;
+  runLine(nowUs: number): number;
+  lineByte(nowUs: number, byte: number, damaged: number): void;
+  lineIdle(nowUs: number): void;
+  peek(nowUs: number, address: number, count: number, words: number): number;
+  failureText(): number;
+  heap(): number;
+}
+
+export type PortImports = {
+  wakeLogic(): void;
+  wakeLine(): void;
+  restart(): void;
+  openBus(bus: number, byGpio: number, hasSupplySwitch: number): void;
+  lineConfigure(baud: number, parity: number, stopBits: number): void;
+  lineSend(bytes: number, length: number): void;
+  busPlay(bus: number, slots: number, count: number, idleTicks: number, pullUp: number): void;
+  busResult(bus: number, widths: number, capacity: number): number;
+  busControl(bus: number, supplyOn: number): void;
+  busRelease(bus: number): void;
+  counterRead(tank: number): number;
+  storeRead(name: number, bytes: number, capacity: number): number;
+  storeWrite(name: number, bytes: number, length: number): boolean;
+  storeErase(name: number): boolean;
+};
+
+export async function readBuilt(name: string): Promise<Uint8Array<ArrayBuffer>> {
+  try {
+    return new Uint8Array(await readFile(packagePath('build', name)));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+    throw new Error(`build/${name} is missing. Run "npm run build".`, { cause: error });
+  }
+}
+
+let compiled: Promise<WebAssembly.Module> | undefined;
+
+export function loadFirmware(): Promise<WebAssembly.Module> {
+  return (compiled ??= readBuilt('board.wasm').then((bytes) => WebAssembly.compile(bytes)));
+}

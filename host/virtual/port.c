@@ -1,0 +1,190 @@
+// The port for the PC, built for wasm32. It hands nearly everything to chip.ts, and holds the shim to the rules of
+// port.h: a call from the wrong context, or under the lock, traps.
+#include <stdlib.h>
+
+#include "boards.h"
+#include "heap.h"
+#include "shim.h"
+
+#define HOST(name) __attribute__((import_module("port"), import_name(name)))
+#define EXPORT(name) __attribute__((export_name(name)))
+
+HOST("wakeLogic") void host_wake_logic(void);
+HOST("wakeLine") void host_wake_line(void);
+HOST("restart") void host_restart(void);
+HOST("openBus") void host_open_bus(int bus, bool by_gpio, bool has_supply_switch);
+HOST("lineConfigure") void host_line_configure(uint32_t baud, int parity, int stop_bits);
+HOST("lineSend") void host_line_send(const uint8_t *bytes, size_t length);
+HOST("busPlay") void host_bus_play(int bus, const wg_slot *slots, int count, int idle_ticks, bool pull_up);
+HOST("busResult") int host_bus_result(int bus, uint16_t *low_ticks, int capacity);
+HOST("busControl") void host_bus_control(int bus, bool supply_on);
+HOST("busRelease") void host_bus_release(int bus);
+HOST("counterRead") uint32_t host_counter_read(int tank);
+HOST("storeRead") int32_t host_store_read(const char *name, uint8_t *bytes, size_t capacity);
+HOST("storeWrite") bool host_store_write(const char *name, const uint8_t *bytes, size_t length);
+HOST("storeErase") bool host_store_erase(const char *name);
+
+typedef enum { LOGIC, LINE, OTHER } context;
+
+static const wg_profile profiles[] = {WG_PROFILES};
+static wg_reset_cause reset_cause;
+static int64_t clock_us;
+static context current;
+static bool locked;
+
+static void require(bool condition) {
+  if (!condition) __builtin_trap();
+}
+
+static void require_context(context wanted) { require(current == wanted && !locked); }
+
+// Times cross as doubles, which are exact for 285 years and cheaper than BigInts.
+static void enter(context entered, double now_us) {
+  require(!locked);
+  current = entered;
+  clock_us = (int64_t)now_us;
+}
+
+int64_t wg_port_now_us(void) { return clock_us; }
+
+void wg_port_lock(void) {
+  require(!locked);
+  locked = true;
+}
+
+void wg_port_unlock(void) {
+  require(locked);
+  locked = false;
+}
+
+void wg_port_wake_logic(void) {
+  require(!locked);
+  host_wake_logic();
+}
+
+void wg_port_wake_line(void) {
+  require(!locked);
+  host_wake_line();
+}
+
+wg_reset_cause wg_port_reset_cause(void) { return reset_cause; }
+
+uint16_t wg_port_open(const wg_pins *pins) {
+  require_context(LOGIC);
+  for (int i = 0; i < WG_BUSES; i++) {
+    host_open_bus(i, pins->bus[i].driver == WG_DRIVER_GPIO, pins->bus[i].supply != WG_NO_PIN);
+  }
+  return 0;
+}
+
+void wg_port_restart(void) {
+  require_context(LOGIC);
+  host_restart();
+}
+
+wg_memory wg_port_memory(void) {
+  const heap_figures *heap = heap_measure();
+  return (wg_memory){heap->limit_bytes - heap->used_bytes, heap->limit_bytes - heap->peak_bytes, 0};
+}
+
+uintptr_t wg_port_stack_floor(void) { return 0; }
+
+void wg_port_line_configure(uint32_t baud, uint8_t parity, uint8_t stop_bits) {
+  require_context(LINE);
+  host_line_configure(baud, parity, stop_bits);
+}
+
+void wg_port_line_send(const uint8_t *bytes, size_t length) {
+  require_context(LINE);
+  host_line_send(bytes, length);
+}
+
+void wg_port_bus_play(int bus, const wg_slot *slots, int count, uint16_t idle_ticks, bool pull_up) {
+  require_context(LOGIC);
+  host_bus_play(bus, slots, count, idle_ticks, pull_up);
+}
+
+int wg_port_bus_result(int bus, uint16_t *low_ticks, int capacity) {
+  require_context(LOGIC);
+  return host_bus_result(bus, low_ticks, capacity);
+}
+
+void wg_port_bus_control(int bus, bool supply_on) {
+  require_context(LOGIC);
+  host_bus_control(bus, supply_on);
+}
+
+void wg_port_bus_release(int bus) {
+  require_context(LOGIC);
+  host_bus_release(bus);
+}
+
+bool wg_port_counter_read(int tank, int64_t *time_us, uint32_t *edges) {
+  require_context(LOGIC);
+  *time_us = clock_us;
+  *edges = host_counter_read(tank);
+  return true;
+}
+
+int32_t wg_port_store_read(const char *name, uint8_t *bytes, size_t capacity) {
+  require_context(LOGIC);
+  return host_store_read(name, bytes, capacity);
+}
+
+bool wg_port_store_write(const char *name, const uint8_t *bytes, size_t length) {
+  require_context(LOGIC);
+  require(length <= WG_STORE_MAX_BYTES);
+  return host_store_write(name, bytes, length);
+}
+
+bool wg_port_store_erase(const char *name) {
+  require_context(LOGIC);
+  return host_store_erase(name);
+}
+
+// Memory that is not the board's RAM, and is not counted: the module's place in flash, and the host's scratch space.
+EXPORT("reserve") void *virtual_reserve(size_t bytes) { return malloc(bytes); }
+
+EXPORT("start") void virtual_start(double now_us, int profile, int cause, const uint8_t *module, size_t module_bytes) {
+  enter(LOGIC, now_us);
+  reset_cause = (wg_reset_cause)cause;
+  heap_start(profiles[profile].heap_bytes);
+  wg_shim_start(&profiles[profile], module, module_bytes);
+}
+
+EXPORT("runLogic") double virtual_run_logic(double now_us) {
+  enter(LOGIC, now_us);
+  return (double)wg_shim_run_logic();
+}
+
+EXPORT("restoreLineDefaults") bool virtual_restore_line_defaults(double now_us) {
+  enter(LOGIC, now_us);
+  return wg_shim_restore_line_defaults();
+}
+
+EXPORT("runLine") double virtual_run_line(double now_us) {
+  enter(LINE, now_us);
+  const int64_t due_us = wg_shim_run_line();
+  return due_us == WG_NEVER ? __builtin_inf() : (double)due_us;
+}
+
+EXPORT("lineByte") void virtual_line_byte(double now_us, int value, bool damaged) {
+  const uint8_t byte = (uint8_t)value;
+  enter(LINE, now_us);
+  wg_shim_line_receive(&byte, 1);
+  if (damaged) wg_shim_line_error(WG_LINE_PARITY);
+}
+
+EXPORT("lineIdle") void virtual_line_idle(double now_us) {
+  enter(LINE, now_us);
+  wg_shim_line_idle();
+}
+
+EXPORT("peek") int virtual_peek(double now_us, int address, int count, uint16_t *words) {
+  enter(OTHER, now_us);
+  return wg_shim_peek((uint16_t)address, (uint16_t)count, words);
+}
+
+EXPORT("failureText") const char *virtual_failure_text(void) { return wg_shim_failure_text(); }
+
+EXPORT("heap") const heap_figures *virtual_heap(void) { return heap_measure(); }
