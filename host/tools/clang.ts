@@ -24,7 +24,9 @@ export async function clang(args: string[], paths: string[]): Promise<Record<str
   const collect = (bytes: Uint8Array | null): void => {
     if (bytes) messages += Buffer.from(bytes).toString();
   };
-  const options = { stdout: collect, stderr: collect, decodeASCII: false, fetchProgress: (): void => {} };
+  const options = { stdout: collect, stderr: collect, decodeASCII: false };
+  // Loads the compiler, which would otherwise print its progress.
+  await runClang(undefined, {}, { fetchProgress: () => {} });
   try {
     const tree = await runClang(['clang', ...args], readTree(paths), options);
     return tree as Record<string, Uint8Array>;

@@ -1,0 +1,187 @@
+import { Plant, parsePlant } from '../plant/index.js';
+import { blocks, fieldAddress } from '../registers/index.js';
+import { Chip, type HeapFigures } from './chip.js';
+import { loadFirmware, readBuilt } from './firmware.js';
+import { FolderFlash, MemoryFlash, type Flash } from './flash.js';
+import { loadProfiles } from './profiles.js';
+import { EXCEPTION_BIT, FunctionCode, ModbusException, withCrc, wordBytes } from './rtu.js';
+
+const { line, pins, boardCommand } = blocks;
+const ResetCause = blocks.board.fields.resetCause.values;
+const BoardCommand = boardCommand.fields.code.values;
+/** The least silence between frames, which the specification fixes above 19200 baud. */
+const SILENCE_CHARACTERS = 3.5;
+const MIN_SILENCE_US = 1750;
+
+export interface VirtualBoardOptions {
+  /** YAML text or a plain object, which is validated; or a plant that has been built already. */
+  plant?: string | object;
+  /** A new `MemoryFlash` unless this or `stateDir` is given. */
+  flash?: Flash;
+  stateDir?: string;
+  /** A module to run in place of build/logic.wasm. */
+  logic?: Uint8Array;
+  /** What the board's own clock reads at each start. */
+  startUs?: number;
+}
+
+export type PinName = keyof typeof pins.fields;
+
+/** The real shim and wasm3 running the real logic, wired to a simulated plant and a Modbus master. */
+export class VirtualBoard {
+  /** Hears every frame that the board sends, as its first byte starts. */
+  onSend?: (frame: Uint8Array, startUs: number) => void;
+
+  private chip?: Chip;
+  private quietFromUs = 0;
+  private sent?: { frame: Uint8Array; endUs: number; damaged: boolean };
+
+  private constructor(
+    readonly plant: Plant,
+    readonly flash: Flash,
+    private readonly firmware: WebAssembly.Module,
+    private readonly logic: Uint8Array,
+    private readonly profileIndex: number,
+    private readonly startUs: number,
+  ) {
+    plant.line.board.onByte = (byte, damaged) => this.chip?.receive(byte, damaged);
+    plant.line.master.onByte = (_byte, damaged) => {
+      this.quietFromUs = this.nowUs;
+      if (damaged && this.sent) this.sent.damaged = true;
+    };
+    plant.onPower = (on) => (on ? this.boot(ResetCause.powerOn) : this.halt());
+    this.boot(ResetCause.powerOn);
+  }
+
+  static async create(options: VirtualBoardOptions = {}): Promise<VirtualBoard> {
+    const plant = options.plant instanceof Plant ? options.plant : new Plant(parsePlant(options.plant ?? {}));
+    const profileIndex = loadProfiles().findIndex((profile) => profile.name === plant.spec.board);
+    if (profileIndex < 0) throw new Error(`boards/ has no profile for ${plant.spec.board}.`);
+    const flash = options.flash ?? (options.stateDir === undefined ? new MemoryFlash() : new FolderFlash(options.stateDir));
+    const logic = options.logic ?? (await readBuilt('logic.wasm'));
+    return new VirtualBoard(plant, flash, await loadFirmware(), logic, profileIndex, options.startUs ?? 0);
+  }
+
+  /** The plant's time, which starts at 0 and runs on through reboots. */
+  get nowUs(): number {
+    return this.plant.clock.nowUs;
+  }
+
+  get powered(): boolean {
+    return this.chip !== undefined;
+  }
+
+  get heap(): HeapFigures {
+    return this.running.heap;
+  }
+
+  /** Why the logic last failed, in words; empty if it never has. */
+  get failureText(): string {
+    return this.running.failureText;
+  }
+
+  /** The Modbus address to which the board answers now. */
+  get address(): number {
+    return this.peek(fieldAddress(line, line.fields.address), 1)[0];
+  }
+
+  advance(seconds: number): void {
+    if (!(seconds >= 0 && seconds < Infinity)) throw new RangeError(`Cannot advance by ${seconds} seconds.`);
+    this.plant.clock.runUntil(this.nowUs + seconds * 1e6);
+  }
+
+  apply(event: Parameters<Plant['apply']>[0]): void {
+    this.plant.apply(event);
+  }
+
+  /** Straight from the image, high word first. No time passes. */
+  peek(address: number, count: number): number[] {
+    return this.running.peek(address, count);
+  }
+
+  /** Sends a frame once the line is quiet, and runs until the reply has ended or none can come. */
+  request(frame: Uint8Array): Uint8Array | undefined {
+    const { clock } = this.plant;
+    const { master } = this.plant.line;
+    const silenceUs = (): number => Math.max(SILENCE_CHARACTERS * master.characterUs, MIN_SILENCE_US);
+    const freeAtUs = (): number => Math.max(this.quietFromUs, this.sent?.endUs ?? 0) + silenceUs();
+    while (this.nowUs < freeAtUs()) clock.runUntil(freeAtUs());
+
+    const delayUs = this.powered ? 100 * this.peek(fieldAddress(line, line.fields.replyDelay), 1)[0] : 0;
+    const endUs = master.send(frame);
+    const giveUpUs = endUs + silenceUs() + delayUs + Math.max(master.characterUs, 1000);
+    clock.runUntil(endUs);
+    this.quietFromUs = endUs;
+    const before = this.sent;
+    while (this.sent === before && clock.step(giveUpUs));
+    const reply = this.sent === before ? undefined : this.sent;
+    // A little past the end, by when the board has taken up any new line settings.
+    clock.runUntil(reply ? reply.endUs + 10 : giveUpUs);
+    return reply?.damaged ? undefined : reply?.frame;
+  }
+
+  readRegisters(address: number, count: number): number[] {
+    const data = Buffer.from(this.call(FunctionCode.readRegisters, wordBytes([address, count])));
+    return Array.from({ length: count }, (_, i) => data.readUInt16BE(1 + 2 * i));
+  }
+
+  readInputs(address: number, count: number): boolean[] {
+    const data = this.call(FunctionCode.readInputs, wordBytes([address, count]));
+    return Array.from({ length: count }, (_, i) => ((data[1 + (i >> 3)] >> i % 8) & 1) === 1);
+  }
+
+  writeRegisters(address: number, words: readonly number[]): void {
+    this.call(FunctionCode.writeRegisters, [...wordBytes([address, words.length]), 2 * words.length, ...wordBytes(words)]);
+  }
+
+  /** Changes pins as a master would, with the restart that applies them: `{ bus1Supply: 33 }`. */
+  setPins(changes: Partial<Record<PinName, number>>): void {
+    const words = this.peek(pins.address, pins.stride);
+    for (const [name, value] of Object.entries(changes)) words[pins.fields[name as PinName].offset] = value;
+    this.writeRegisters(pins.address, words);
+    this.writeRegisters(boardCommand.address, [BoardCommand.restart]);
+  }
+
+  /** What holding BOOT for 5 s does. */
+  holdBootButton(): void {
+    this.running.restoreLineDefaults();
+    this.advance(0);
+  }
+
+  private get running(): Chip {
+    if (!this.chip) throw new Error('The board has no power.');
+    return this.chip;
+  }
+
+  /** One exchange; gives the reply's data. */
+  private call(functionCode: number, data: number[]): Uint8Array {
+    const reply = this.request(withCrc([this.address, functionCode, ...data]));
+    if (!reply) throw new Error('The board did not answer.');
+    if (reply[1] & EXCEPTION_BIT) throw new ModbusException(reply[2]);
+    return reply.subarray(2, -2);
+  }
+
+  private halt(): void {
+    this.chip?.halt();
+    this.chip = undefined;
+    if (this.sent && this.sent.endUs > this.nowUs) this.sent.damaged = true;
+  }
+
+  private boot(resetCause: number): void {
+    const { firmware, logic, plant, flash, profileIndex, startUs } = this;
+    this.chip = new Chip({
+      ...{ firmware, logic, plant, flash, profileIndex, resetCause, startUs },
+      onSend: (frame, endUs) => {
+        this.sent = { frame, endUs, damaged: false };
+        this.onSend?.(frame, this.nowUs);
+      },
+      onRestart: () => {
+        this.running.releaseBuses();
+        this.halt();
+        this.boot(ResetCause.command);
+      },
+      onPowerCut: () => plant.apply({ reboot: true }),
+    });
+    this.chip.start();
+  }
+}

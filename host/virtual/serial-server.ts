@@ -1,0 +1,144 @@
+// Joins a serial port of the PC to the simulated RS-485 line.
+import { promisify } from 'node:util';
+import type { SerialPort } from 'serialport';
+import type { RealTimeRunner } from './real-time.js';
+import { FunctionCode } from './rtu.js';
+import { SerialFramer } from './serial-framer.js';
+
+/** Longer than the 16 ms for which USB adapters hold bytes back. */
+const MIN_SILENCE_MS = 50;
+const SILENCE_CHARACTERS = 10;
+/** Frames beyond this many are lost, as they would be in collisions. */
+const MAX_WAITING_FRAMES = 64;
+const ECHOING_FUNCTIONS: number[] = [FunctionCode.writeRegister, FunctionCode.diagnostics];
+
+type LineSettings = RealTimeRunner['board']['plant']['line']['board']['settings'];
+
+export interface SerialServer {
+  /** Rejects when the port is lost, as when its adapter is pulled. It never resolves. */
+  lost: Promise<never>;
+  close(): Promise<void>;
+}
+
+/** As in "19200 baud, 8E1". */
+export function describeLine({ baud, parity, stopBits }: LineSettings): string {
+  return `${baud} baud, 8${parity[0].toUpperCase()}${stopBits}`;
+}
+
+class SerialBridge implements SerialServer {
+  readonly lost: Promise<never>;
+  private reportLost!: (error: Error) => void;
+  private readonly framer = new SerialFramer();
+  private port?: SerialPort;
+  private settings: LineSettings;
+  private silence?: NodeJS.Timeout;
+  private follower?: NodeJS.Timeout;
+  private work = Promise.resolve();
+  private waiting = 0;
+  private closed = false;
+  private lastReply?: Uint8Array;
+  private adapterEchoes = false;
+
+  constructor(
+    private readonly runner: RealTimeRunner,
+    private readonly path: string,
+  ) {
+    this.settings = { ...runner.board.plant.line.board.settings };
+    this.lost = new Promise((_resolve, reject) => (this.reportLost = reject));
+    // Nobody need be listening.
+    this.lost.catch(() => undefined);
+  }
+
+  async start(): Promise<void> {
+    await this.open();
+    // The settings may also change through TCP or a plant's event.
+    this.follower = setInterval(() => this.enqueue(() => this.followSettings()), MIN_SILENCE_MS);
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    clearInterval(this.follower);
+    clearTimeout(this.silence);
+    await this.work;
+    await this.closePort();
+  }
+
+  private async open(): Promise<void> {
+    const { SerialPort } = await import('serialport');
+    const { baud, parity, stopBits } = this.settings;
+    const port = new SerialPort({ path: this.path, baudRate: baud, parity, stopBits, autoOpen: false });
+    try {
+      await promisify(port.open.bind(port))();
+    } catch (error) {
+      const cause = (error as Error).message.replace(/^Error:? /, '').replace(/, cannot open .*/, '');
+      throw new Error(`Cannot open the serial port ${this.path}: ${cause}`, { cause: error });
+    }
+    const lose = (error?: Error | null): void => {
+      if (error) this.reportLost(new Error(`The serial port ${this.path} was lost: ${error.message}`));
+    };
+    this.port = port.on('error', lose).on('close', lose).on('data', this.receive);
+  }
+
+  private async closePort(): Promise<void> {
+    if (this.port?.isOpen) await promisify(this.port.close.bind(this.port))();
+  }
+
+  private readonly receive = (chunk: Buffer): void => {
+    const { characterUs } = this.runner.board.plant.line.board;
+    const silenceMs = Math.max(MIN_SILENCE_MS, (SILENCE_CHARACTERS * characterUs) / 1000);
+    clearTimeout(this.silence);
+    if (this.closed) return;
+    this.silence = setTimeout(() => this.forward(this.framer.flush()), silenceMs);
+    this.forward(this.framer.push(chunk));
+  };
+
+  /** A reply that equals its request is an echo only on an adapter that has echoed another kind of reply. */
+  private isEcho(frame: Uint8Array): boolean {
+    const repeats = this.lastReply !== undefined && Buffer.compare(frame, this.lastReply) === 0;
+    this.lastReply = undefined;
+    if (repeats && !ECHOING_FUNCTIONS.includes(frame[1])) this.adapterEchoes = true;
+    return repeats && this.adapterEchoes;
+  }
+
+  private forward(frames: Uint8Array[]): void {
+    for (const frame of frames) {
+      if (!this.isEcho(frame) && this.waiting < MAX_WAITING_FRAMES) this.enqueue(() => this.exchange(frame));
+    }
+  }
+
+  private enqueue(job: () => Promise<void>): void {
+    this.waiting++;
+    this.work = this.work
+      .then(() => (this.closed ? undefined : job()))
+      .catch(this.reportLost)
+      .finally(() => this.waiting--);
+  }
+
+  private async exchange(frame: Uint8Array): Promise<void> {
+    const reply = await this.runner.exchange(() => frame);
+    if (reply) {
+      this.lastReply = reply;
+      this.port?.write(reply);
+    }
+    await this.followSettings();
+  }
+
+  private async followSettings(): Promise<void> {
+    const { port, settings } = this;
+    const wanted = this.runner.board.plant.line.board.settings;
+    if (!port?.isOpen || describeLine(wanted) === describeLine(settings)) return;
+    this.settings = { ...wanted };
+    await promisify(port.drain.bind(port))();
+    // A drain does not wait for a USB adapter's own buffer.
+    await new Promise((resolve) => setTimeout(resolve, MIN_SILENCE_MS));
+    await this.closePort();
+    await this.open();
+  }
+}
+
+/** Serves Modbus RTU on a serial port, which follows the board's line settings. */
+export async function serveSerial(runner: RealTimeRunner, path: string): Promise<SerialServer> {
+  const bridge = new SerialBridge(runner, path);
+  await bridge.start();
+  return bridge;
+}
