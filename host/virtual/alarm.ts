@@ -1,12 +1,12 @@
-import type { Plant } from '../plant/index.js';
+import type { Clock, Timer } from '../plant/index.js';
 
 /** One action on the virtual clock, pending for at most one time. */
 export class Alarm {
   private dueUs = Infinity;
-  private timer?: { cancel(): void };
+  private timer?: Timer;
 
   constructor(
-    private readonly clock: Plant['clock'],
+    private readonly clock: Clock,
     private readonly action: () => void,
   ) {}
 

@@ -90,7 +90,7 @@ export class VirtualBoard {
     this.plant.clock.runUntil(this.nowUs + seconds * 1e6);
   }
 
-  apply(event: Parameters<Plant['apply']>[0]): void {
+  apply(event: object): void {
     this.plant.apply(event);
   }
 

@@ -1,4 +1,4 @@
-import type { Plant } from '../plant/index.js';
+import type { Bus, Plant, Timer } from '../plant/index.js';
 
 /** What a chip's driver and scheduler are taken to add to each waveform: half before it and half after. */
 export const HAND_OVER_US = 100;
@@ -14,9 +14,9 @@ const BUSY = -3;
 export class BusDriver {
   private readonly slots = new Uint16Array(2 * MAX_SLOTS);
   private readonly widths = new Uint16Array(MAX_SLOTS + 1);
-  private readonly wire: Plant['buses'][number];
+  private readonly wire: Bus;
   private lows = BUSY;
-  private timer?: { cancel(): void };
+  private timer?: Timer;
 
   constructor(
     private readonly plant: Plant,

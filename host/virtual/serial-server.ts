@@ -1,6 +1,7 @@
 // Joins a serial port of the PC to the simulated RS-485 line.
 import { promisify } from 'node:util';
 import type { SerialPort } from 'serialport';
+import type { LineSettings } from '../plant/index.js';
 import type { RealTimeRunner } from './real-time.js';
 import { FunctionCode } from './rtu.js';
 import { SerialFramer } from './serial-framer.js';
@@ -12,7 +13,7 @@ const SILENCE_CHARACTERS = 10;
 const MAX_WAITING_FRAMES = 64;
 const ECHOING_FUNCTIONS: number[] = [FunctionCode.writeRegister, FunctionCode.diagnostics];
 
-type LineSettings = RealTimeRunner['board']['plant']['line']['board']['settings'];
+
 
 export interface SerialServer {
   /** Rejects when the port is lost, as when its adapter is pulled. It never resolves. */
