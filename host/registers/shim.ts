@@ -122,7 +122,16 @@ export const shimBlocks = {
       pinRefusal: {
         offset: 40,
         type: 'u16',
-        values: { none: 0, unusable: 1, inputOnly: 2, usedTwice: 3, required: 4, noRmtChannel: 5, noCounter: 6, outOfRange: 7 },
+        values: {
+          none: 0,
+          unusable: 1,
+          inputOnly: 2,
+          usedTwice: 3,
+          required: 4,
+          noRmtChannel: 5,
+          noCounter: 6,
+          outOfRange: 7,
+        },
         doc: 'Why the last write of pins was refused. `unusable`: missing, or kept for flash, USB, the console or booting',
       },
       pinRefusalAddress: { offset: 41, type: 'u16', doc: 'The register at fault' },

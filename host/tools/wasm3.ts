@@ -6,4 +6,10 @@ export const WASM3_SOURCES = [
   'host/shim/wasm3/guarded_compile.c',
 ];
 
-export const WASM3_FLAGS = ['-w', '-fno-strict-aliasing', '-Ibuild/wasm3', '-include', 'host/shim/wasm3/wasm3_limits.h'];
+export const WASM3_FLAGS = [
+  '-w',
+  '-fno-strict-aliasing',
+  '-Ibuild/wasm3',
+  '-include',
+  'host/shim/wasm3/wasm3_limits.h',
+];

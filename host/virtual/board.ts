@@ -57,7 +57,8 @@ export class VirtualBoard {
     const plant = options.plant instanceof Plant ? options.plant : new Plant(parsePlant(options.plant ?? {}));
     const profileIndex = loadProfiles().findIndex((profile) => profile.name === plant.spec.board);
     if (profileIndex < 0) throw new Error(`boards/ has no profile for ${plant.spec.board}.`);
-    const flash = options.flash ?? (options.stateDir === undefined ? new MemoryFlash() : new FolderFlash(options.stateDir));
+    const flash =
+      options.flash ?? (options.stateDir === undefined ? new MemoryFlash() : new FolderFlash(options.stateDir));
     const logic = options.logic ?? (await readBuilt('logic.wasm'));
     return new VirtualBoard(plant, flash, await loadFirmware(), logic, profileIndex, options.startUs ?? 0);
   }
@@ -127,11 +128,15 @@ export class VirtualBoard {
 
   readInputs(address: number, count: number): boolean[] {
     const data = this.call(FunctionCode.readInputs, wordBytes([address, count]));
-    return Array.from({ length: count }, (_, i) => ((data[1 + (i >> 3)] >> i % 8) & 1) === 1);
+    return Array.from({ length: count }, (_, i) => ((data[1 + (i >> 3)] >> (i % 8)) & 1) === 1);
   }
 
   writeRegisters(address: number, words: readonly number[]): void {
-    this.call(FunctionCode.writeRegisters, [...wordBytes([address, words.length]), 2 * words.length, ...wordBytes(words)]);
+    this.call(FunctionCode.writeRegisters, [
+      ...wordBytes([address, words.length]),
+      2 * words.length,
+      ...wordBytes(words),
+    ]);
   }
 
   /** Changes pins as a master would, with the restart that applies them: `{ bus1Supply: 33 }`. */

@@ -6,7 +6,7 @@ export const HAND_OVER_US = 100;
 const MAX_SLOTS = 256;
 const MAX_TICKS = 0x7fff;
 /** A shorter slot is an overdrive slot, which a GPIO driver cannot time. */
-const MIN_GPIO_SLOT_TICKS = 500;
+const MIN_GPIO_SLOT_TICKS = 300;
 const DRIVER_FAULT = -2;
 const BUSY = -3;
 

@@ -32,7 +32,7 @@ export class SerialFramer {
       start += length;
     }
     // On a line that is never silent, junk must not pile up.
-    for (let kept = bytes.length; kept > 2 * MAX_FRAME_BYTES; ) kept -= this.chunks.shift()!.length;
+    for (let kept = bytes.length; kept > 2 * MAX_FRAME_BYTES;) kept -= this.chunks.shift()!.length;
     return [];
   }
 

@@ -13,8 +13,6 @@ const SILENCE_CHARACTERS = 10;
 const MAX_WAITING_FRAMES = 64;
 const ECHOING_FUNCTIONS: number[] = [FunctionCode.writeRegister, FunctionCode.diagnostics];
 
-
-
 export interface SerialServer {
   /** Rejects when the port is lost, as when its adapter is pulled. It never resolves. */
   lost: Promise<never>;

@@ -96,5 +96,6 @@ export async function simulate(
   } finally {
     finishRecording?.();
   }
-  if (board.powered && board.failureText) stderr.write(`wiregauge: the logic failed on the way: ${board.failureText}\n`);
+  if (board.powered && board.failureText)
+    stderr.write(`wiregauge: the logic failed on the way: ${board.failureText}\n`);
 }

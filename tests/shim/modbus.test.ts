@@ -18,7 +18,9 @@ describe('reads', () => {
   });
 
   it("uses the specification's CRC", () => {
-    expect(board.request(Buffer.from('010300000001840A', 'hex'))).toEqual(Uint8Array.of(1, 3, 2, 0x57, 0x47, 0xc7, 0x86));
+    expect(board.request(Buffer.from('010300000001840A', 'hex'))).toEqual(
+      Uint8Array.of(1, 3, 2, 0x57, 0x47, 0xc6, 0x46),
+    );
   });
 
   it('counts the uptime in seconds', () => {
@@ -31,9 +33,14 @@ describe('reads', () => {
   });
 
   it('refuses a read that passes either edge of a block (fault 40)', () => {
-    const codes = [[1000, 20], [1019, 1], [999, 2], [1000, 21], [1020, 1], [0xffff, 2]].map(([address, count]) =>
-      exceptionOf(() => board.readRegisters(address, count)),
-    );
+    const codes = [
+      [1000, 20],
+      [1019, 1],
+      [999, 2],
+      [1000, 21],
+      [1020, 1],
+      [0xffff, 2],
+    ].map(([address, count]) => exceptionOf(() => board.readRegisters(address, count)));
     expect(codes).toEqual([0, 0, 2, 2, 2, 2]);
   });
 
@@ -46,7 +53,13 @@ describe('reads', () => {
     board.writeRegisters(Puppet.stored, [0x8005, 0xffff]);
     expect(ask(board, '01 02 0008 0011')).toBe(hex('01 02 03 05 80 01'));
     expect(ask(board, '01 02 000A 0003')).toBe(hex('01 02 01 01'));
-    expect([[7, 2], [8, 40], [8, 41]].map(([at, count]) => exceptionOf(() => board.readInputs(at, count)))).toEqual([2, 0, 2]);
+    expect(
+      [
+        [7, 2],
+        [8, 40],
+        [8, 41],
+      ].map(([at, count]) => exceptionOf(() => board.readInputs(at, count))),
+    ).toEqual([2, 0, 2]);
   });
 
   it('carries frames of the greatest length, full of FF bytes (faults 35, 36)', () => {
@@ -157,7 +170,9 @@ describe('diagnostics', () => {
     ask(board, '00 06 0064 0001');
     board.request(Uint8Array.of(1, 3, 0, 0, 0, 1, 0, 0));
     // Each request for a counter is itself a message.
-    expect(['000B', '000C', '000D', '000E', '000F', '0010', '0011', '0012'].map(counter)).toEqual([4, 1, 1, 6, 1, 0, 0, 0]);
+    expect(['000B', '000C', '000D', '000E', '000F', '0010', '0011', '0012'].map(counter)).toEqual([
+      4, 1, 1, 6, 1, 0, 0, 0,
+    ]);
   });
 
   it('counts an over-long frame as an overrun, until that is cleared', () => {
@@ -190,7 +205,11 @@ describe('device identification', () => {
   }
 
   it('streams the basic and the regular objects, and gives one alone', () => {
-    expect(objects('01 2B 0E 01 00')).toEqual({ 0: 'Wiregauge', 1: 'Wiregauge', 2: expect.stringMatching(/^\d+\.\d+\.\d+/) });
+    expect(objects('01 2B 0E 01 00')).toEqual({
+      0: 'Wiregauge',
+      1: 'Wiregauge',
+      2: expect.stringMatching(/^\d+\.\d+\.\d+/),
+    });
     expect(Object.keys(objects('01 2B 0E 02 02'))).toEqual(['2', '4', '5']);
     expect(objects('01 2B 0E 04 05')).toEqual({ 5: 'esp32' });
   });

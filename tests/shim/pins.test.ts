@@ -20,12 +20,20 @@ describe.each(loadProfiles())('the $name profile', (profile) => {
     const defaults = board.readRegisters(pins.address, pins.stride);
     expect(exceptionOf(() => board.writeRegisters(pins.address, defaults))).toBe(0);
     expect(pin(board, 'bus4Data')).toBe(profile.pins.buses[3]);
-    expect(profile.gpio.adc.filter((gpio) => !Object.values(profile.pins).flat().includes(gpio)).length).toBeGreaterThan(1);
+    expect(
+      profile.gpio.adc.filter((gpio) => !Object.values(profile.pins).flat().includes(gpio)).length,
+    ).toBeGreaterThan(1);
   });
 
   it('refuses every pin that is missing or kept for something else', async () => {
     const board = await puppetBoard({ plant: { board: profile.name } });
-    for (const gpio of [...Object.values(profile.gpio.refused).flat(), profile.gpio.button, profile.gpio.count, 64, -2]) {
+    for (const gpio of [
+      ...Object.values(profile.gpio.refused).flat(),
+      profile.gpio.button,
+      profile.gpio.count,
+      64,
+      -2,
+    ]) {
       expect(exceptionOf(() => board.writeRegisters(addressOf('bus1Sense'), [gpio]))).toBe(3);
       expect(status(board, 'pinRefusal')).toBe(Refusal.unusable);
     }
@@ -40,7 +48,13 @@ describe('a write of pins is refused, with its cause and place,', () => {
     ['for inverted data without a sense pin', 'esp32', { bus3Polarity: 4 }, Refusal.required, 'bus3Sense'],
     ['for an unknown driver', 'esp32', { bus1Driver: 3 }, Refusal.outOfRange, 'bus1Driver'],
     ['for a tank on a chip without counters', 'esp32-c3', { tank1: 0 }, Refusal.noCounter, 'tank1'],
-    ['for a third RMT bus on a C6', 'esp32-c6', { bus1Driver: 1, bus3Driver: 1, bus4Driver: 1 }, Refusal.noRmtChannel, 'bus4Driver'],
+    [
+      'for a third RMT bus on a C6',
+      'esp32-c6',
+      { bus1Driver: 1, bus3Driver: 1, bus4Driver: 1 },
+      Refusal.noRmtChannel,
+      'bus4Driver',
+    ],
   ])('%s', async (_name, name, changes, refusal, place) => {
     const flash = new MemoryFlash();
     const board = await puppetBoard({ plant: { board: name }, flash });
@@ -102,7 +116,9 @@ describe('new RS-485 pins', () => {
     board.readRegisters(0, 1);
     expect([pin(board, 'lineTx'), status(board, 'pinTrialLeft')]).toEqual([32, 10]);
     board.advance(12);
-    expect([pin(board, 'lineTx'), pin(board, 'bus1Data'), pin(board, 'led'), status(board, 'flags')]).toEqual([23, 4, -1, 0]);
+    expect([pin(board, 'lineTx'), pin(board, 'bus1Data'), pin(board, 'led'), status(board, 'flags')]).toEqual([
+      23, 4, -1, 0,
+    ]);
   });
 
   it('stay on trial through a power cut, and stay for good once kept', async () => {
@@ -122,7 +138,9 @@ describe('new RS-485 pins', () => {
     board.writeRegisters(line.address, [9, 96, 0, 2, 1]);
     board.holdBootButton();
     expect(board.readRegisters(line.address, 5)).toEqual([1, 192, 2, 1, 0]);
-    expect([pin(board, 'lineTx'), pin(board, 'bus1Data'), pin(board, 'led'), status(board, 'flags')]).toEqual([23, -1, -1, 0]);
+    expect([pin(board, 'lineTx'), pin(board, 'bus1Data'), pin(board, 'led'), status(board, 'flags')]).toEqual([
+      23, -1, -1, 0,
+    ]);
 
     ask(board, '01 08 0004 0000');
     board.holdBootButton();

@@ -3,7 +3,17 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { blocks } from '../../host/registers/index.js';
 import { MemoryFlash, VirtualBoard } from '../../host/virtual/index.js';
-import { Order, Puppet, ask, exceptionOf, order, puppetBoard, puppetModule, signed, status } from '../support/puppet.js';
+import {
+  Order,
+  Puppet,
+  ask,
+  exceptionOf,
+  order,
+  puppetBoard,
+  puppetModule,
+  signed,
+  status,
+} from '../support/puppet.js';
 
 const Flags = blocks.board.fields.flags.flags;
 const MISSING = -1;
@@ -51,7 +61,10 @@ describe('a power cut at any step of a save', () => {
 
   it("of the logic's leaves the old or the new, even after cuts in the recovery", async () => {
     const logic = await puppetModule();
-    const cuts = fc.array(fc.oneof(fc.nat(3), fc.nat(420), fc.integer({ min: 413, max: 420 })), { minLength: 1, maxLength: 6 });
+    const cuts = fc.array(fc.oneof(fc.nat(3), fc.nat(420), fc.integer({ min: 413, max: 420 })), {
+      minLength: 1,
+      maxLength: 6,
+    });
     await fc.assert(
       fc.asyncProperty(cuts, fc.boolean(), async (steps, cutRecovery) => {
         const flash = new MemoryFlash();
@@ -84,7 +97,9 @@ describe('damage', () => {
     const good = await flashHolding(6, 7);
     const [[name, blob], ...others] = good.blobs;
     expect(others).toEqual([]);
-    const flipped = fc.nat(8 * blob.length - 1).map((bit) => blob.map((byte, i) => (i === bit >> 3 ? byte ^ (1 << bit % 8) : byte)));
+    const flipped = fc
+      .nat(8 * blob.length - 1)
+      .map((bit) => blob.map((byte, i) => (i === bit >> 3 ? byte ^ (1 << (bit % 8)) : byte)));
     const cut = fc.nat(blob.length - 1).map((length) => blob.slice(0, length));
     const longer = fc.integer({ min: 1, max: 4000 }).map((more) => Uint8Array.from([...blob, ...Array(more).fill(0)]));
     await fc.assert(
@@ -134,7 +149,8 @@ describe('the store', () => {
     const flash = await flashHolding(7);
     const board = await puppetBoard({ flash });
     const { steps } = flash;
-    for (const { address, stride } of [blocks.line, blocks.pins]) board.writeRegisters(address, board.peek(address, stride));
+    for (const { address, stride } of [blocks.line, blocks.pins])
+      board.writeRegisters(address, board.peek(address, stride));
     board.writeRegisters(Puppet.stored, [7]);
     reboot(board);
     expect(flash.steps).toBe(steps);

@@ -161,7 +161,10 @@ describe('a module is refused, and the board stays reachable', () => {
     ['with no page', (module) => replace(module, ONE_PAGE, '\x05\x04\x01\x01\x00\x01')],
     ['that lacks an export', (module) => replace(module, 'waveDone', 'waveGone')],
     ['with an unknown import', (module) => replace(module, 'busControl', 'busPatrols')],
-    ['with a wrong signature', (module) => replace(replace(module, '\x05write', '\x05wrote'), '\x05start', '\x05write')],
+    [
+      'with a wrong signature',
+      (module) => replace(replace(module, '\x05write', '\x05wrote'), '\x05start', '\x05write'),
+    ],
     ['for another interface', (module) => replace(module, RETURN_1, '\x04\x00\x41\x02\x0b')],
   ])('%s', async (_name, spoil) => {
     const board = await puppetBoard({ logic: spoil(Buffer.from(await puppetModule())) });

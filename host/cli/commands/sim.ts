@@ -27,7 +27,11 @@ export function register(program: Command): void {
     .command('sim')
     .description('run a virtual board on a simulated plant')
     .argument('[plant]', 'a plant file, YAML or JSON (default: the demo plant)')
-    .option('--tcp <port>', 'serve Modbus TCP on 127.0.0.1; 0 takes a free port (default without --serial: 5020)', parsePort)
+    .option(
+      '--tcp <port>',
+      'serve Modbus TCP on 127.0.0.1; 0 takes a free port (default without --serial: 5020)',
+      parsePort,
+    )
     .option('--serial <path>', 'serve Modbus RTU on a serial port', parsePath)
     .option('--state <dir>', "keep the board's flash in this folder", parsePath)
     .option('--vcd <file>', 'record the 1-Wire buses', parsePath)
