@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { check } from './validate.js';
+import { check, keyOf } from './validate.js';
 
 type Schema = z.core.$ZodType;
 
@@ -16,7 +16,10 @@ export function chosen<Output>(
   const schema = z.unknown().transform((value, context) => {
     const result = check(choose(Object(value)), value);
     if (result.success) return result.data as Output;
-    context.issues.push(...(result.error.issues as z.core.$ZodRawIssue[]));
+    // Passed on as they are, unknown keys would not stop later transforms from running on no value.
+    for (const issue of result.error.issues) {
+      context.addIssue({ code: 'custom', path: issue.path, message: issue.message, params: { key: keyOf(issue) } });
+    }
     return z.NEVER;
   });
   candidatesOf.set(schema, candidates);

@@ -78,6 +78,12 @@ export function check<Schema extends z.ZodType>(
   return schema.safeParse(value, { error: describe });
 }
 
+/** The key that an issue is about, where its path ends at the object that has the key. */
+export function keyOf(issue: z.core.$ZodIssue): string | undefined {
+  if (issue.code === 'unrecognized_keys') return issue.keys[0];
+  return issue.code === 'custom' ? issue.params?.key : undefined;
+}
+
 function pathText(path: Path): string {
   return path
     .map((step) => (typeof step === 'number' ? `[${step + 1}]` : `.${String(step).slice(0, 60)}`))
@@ -98,7 +104,8 @@ export function validate<Schema extends z.ZodType>(
   if (result.success) return result.data;
   const { issues } = result.error;
   const lines = issues.slice(0, MAX_REPORTED).map((issue) => {
-    const path = issue.code === 'unrecognized_keys' ? [...issue.path, issue.keys[0]] : issue.path;
+    const key = keyOf(issue);
+    const path = key === undefined ? issue.path : [...issue.path, key];
     const message = issue.code === 'invalid_key' ? issue.issues[0].message : issue.message;
     return [typeof place === 'string' ? place : place(path), pathText(issue.path), message].filter(Boolean).join(': ');
   });

@@ -3,17 +3,17 @@ import { isAlias, isMap, isScalar, isSeq, parseDocument, type ParsedNode, type Y
 import type { z } from 'zod';
 import { InputError, quote } from './error.js';
 import { Expectation } from './expectation.js';
+import { findExcess, MAX_DEPTH, TOO_DEEP } from './survey.js';
 import { decodeText, lineAt, readBytes } from './text.js';
 import { validate, type Path } from './validate.js';
 
 /** Values that aliases may add to a document. */
 export const MAX_ALIAS_VALUES = 1_000_000;
-export const MAX_DEPTH = 32;
 
 function syntaxCause(error: YAMLError): string {
   if (error.code === 'TAB_AS_INDENT') return 'this line is indented with a tab; YAML allows only spaces there';
   if (error.code === 'MULTIPLE_DOCS') return 'a second document starts here; the file must hold only one';
-  if (error.code === 'RESOURCE_EXHAUSTION') return `nested deeper than the limit of ${MAX_DEPTH} levels`;
+  if (error.code === 'RESOURCE_EXHAUSTION') return TOO_DEEP;
   return `not valid YAML: ${error.message}`;
 }
 
@@ -32,7 +32,7 @@ class Reader {
   value(node: ParsedNode | null, expected: Expectation, depth: number): unknown {
     if (!node) return null;
     const offset = node.range[0];
-    if (depth > MAX_DEPTH) throw this.refuse(offset, `nested deeper than the limit of ${MAX_DEPTH} levels`);
+    if (depth > MAX_DEPTH) throw this.refuse(offset, TOO_DEEP);
     if (this.aliasDepth > 0 && ++this.aliasValues > MAX_ALIAS_VALUES) {
       throw this.refuse(offset, `aliases expand to more than the limit of ${MAX_ALIAS_VALUES} values`);
     }
@@ -110,6 +110,8 @@ export function parseYaml<Schema extends z.ZodType>(
   const { text, guessed } = decodeText(source, name);
   const place = (offset: number): string => `${name}:${lineAt(text, offset)}`;
   const refuse = (offset: number, cause: string): InputError => new InputError(`${place(offset)}: ${cause}`);
+  const excess = findExcess(text);
+  if (excess) throw refuse(excess.offset, excess.cause);
   // The library's own check for repeated keys takes quadratic time.
   const document = parseDocument(text, { uniqueKeys: false, prettyErrors: false });
   const [error] = document.errors;

@@ -48,7 +48,10 @@ export class Consistency {
       const entry = this.entries.get(event.device);
       return entry ? modelOf(entry.rom).objection?.(entry, event) : absent(event.device);
     }
-    if ('tank' in event) return this.tankObjection(event.tank - 1, event);
+    if ('tank' in event) {
+      const paired = (event.dry_hz === undefined) === (event.full_hz === undefined);
+      return paired ? this.tankObjection(event.tank - 1, event) : 'an event changes dry_hz and full_hz together';
+    }
     if ('send' in event) {
       const beyond = event.parity_errors?.find((position) => position > event.send.length / 2);
       if (beyond) return `there is no byte ${beyond} to damage`;

@@ -46,7 +46,7 @@ export interface Conversion {
   /** The temperature that the sensor really had. */
   trueCelsius: number;
   /** Why the two differ by more than rounding. */
-  fault?: 'spike' | 'starved' | 'thermocouple';
+  fault?: 'spike' | 'starved' | 'thermocouple' | 'scratchpad';
 }
 
 export const CONVERSIONS_KEPT = 64;
@@ -242,7 +242,8 @@ export class Thermometer extends Device {
       conversion.celsius = putThermocouple(pad, celsius, this.coldJunctionCelsius, this.thermocoupleFault);
       if (this.thermocoupleFault) conversion.fault = 'thermocouple';
     } else conversion.celsius = putTemperature(pad, part, this.convertingBits, celsius, this.random.below(8));
-    this.alarm = isAlarming(pad, part);
+    if (this.fixedBytes) Object.assign(conversion, { celsius: NaN, fault: 'scratchpad' });
+    this.alarm = isAlarming(this.fixedBytes ?? pad, part);
     if (this.history.push(conversion) > CONVERSIONS_KEPT) this.history.shift();
   }
 }
