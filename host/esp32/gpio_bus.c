@@ -48,9 +48,13 @@ typedef struct {
   bool low;
 } watch;
 
+FORCE_INLINE_ATTR uint32_t to_cycles(const watch *wire, uint32_t ticks) {
+  return ticks * wire->cycles_per_us / WG_TICKS_PER_US;
+}
+
 // Notes edges for `ticks` from `since`, or only until the line is high.
 FORCE_INLINE_ATTR void watch_wire(gpio_bus *state, watch *wire, uint32_t since, uint32_t ticks, bool until_high) {
-  const uint32_t cycles = ticks * wire->cycles_per_us / WG_TICKS_PER_US;
+  const uint32_t cycles = to_cycles(wire, ticks);
   uint32_t now;
   do {
     const bool low = wg_wire_is_low(state->pins);
@@ -88,6 +92,8 @@ static uint32_t IRAM_ATTR NOINLINE_ATTR play_slot(gpio_bus *state, wg_slot slot,
     wg_wire_drive_highs(state->pins, true);
     wg_wire_switch_pull_up(state->pins, true);
   }
+  // The logic measures the cable by what it adds to a reset, so what an interrupt has added is taken off.
+  if (is_reset) wire.fell += released - began - to_cycles(&wire, slot.low_ticks);
   watch_wire(state, &wire, released, watched_ticks, false);
   if (wire.low) watch_wire(state, &wire, released, LONGEST_WATCH_TICKS, true);
   portEXIT_CRITICAL(&mask);

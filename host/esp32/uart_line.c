@@ -131,6 +131,7 @@ static void receive(const uart_event_t *event) {
   for (size_t left = event->size; left > 0;) {
     const size_t wanted = left < sizeof bytes ? left : sizeof bytes;
     if (uart_read_bytes(UART, bytes, wanted, 0) != (int)wanted) {
+      wg_note(ESP_FAIL, "uart_read_bytes");
       start_afresh();
       return;
     }

@@ -1,0 +1,86 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, describe, expect, it } from 'vitest';
+import { packagePath } from '../../host/paths.js';
+import { loadProfiles } from '../../host/virtual/profiles.js';
+import { missing } from '../support/tools.js';
+import { partitions, portSources, preprocessorFlags } from './rig.js';
+
+const text = (path: string) => readFileSync(packagePath(path), 'utf8');
+
+describe.skipIf(!process.env.WIREGAUGE_PIO && missing('pio'))('PlatformIO', () => {
+  const core = mkdtempSync(join(tmpdir(), 'wiregauge-pio-'));
+  afterAll(() => rmSync(core, { recursive: true }));
+  // With these it only reads the project, and goes nowhere.
+  const env = {
+    ...process.env,
+    PLATFORMIO_CORE_DIR: core,
+    PLATFORMIO_SETTING_ENABLE_TELEMETRY: 'No',
+    PLATFORMIO_SETTING_CHECK_PLATFORMIO_INTERVAL: '36500',
+    PLATFORMIO_DISABLE_UPGRADE_CHECK: 'true',
+  };
+  const config = (flag: string) =>
+    execFileSync(process.env.WIREGAUGE_PIO || 'pio', ['project', 'config', flag], {
+      cwd: packagePath(),
+      env,
+      encoding: 'utf8',
+    });
+
+  it('finds no fault in the configuration', () => {
+    expect(config('--lint')).toContain('is free from linting errors');
+  });
+
+  it('has an environment for each profile, with the pinned platform and the logic', () => {
+    const sections = JSON.parse(config('--json-output')) as [string, [string, unknown][]][];
+    const environments = sections.filter(([name]) => name.startsWith('env:'));
+    const names = loadProfiles().map(({ name }) => name);
+    expect(environments.map(([name]) => name.slice(4)).sort()).toEqual(names);
+    for (const [name, options] of environments) {
+      expect(Object.fromEntries(options)).toMatchObject({
+        platform: 'platformio/espressif32@6.13.0',
+        framework: ['espidf'],
+        board: expect.stringMatching(new RegExp(`^${name.slice(4)}-?dev`)) as string,
+        'board_build.embed_files': 'build/logic.wasm',
+      });
+    }
+  });
+});
+
+describe('the partition table', () => {
+  it('is the same file for PlatformIO and for ESP-IDF', () => {
+    const path = /^board_build\.partitions = (.*)$/m.exec(text('platformio.ini'))?.[1] ?? '';
+    expect(existsSync(packagePath(path))).toBe(true);
+    expect(text('sdkconfig.defaults')).toContain(`CONFIG_PARTITION_TABLE_CUSTOM_FILENAME="${path}"`);
+  });
+
+  it('leaves the data of boards in the field where it is', () => {
+    expect(partitions().filter(({ type }) => type === 'data')).toMatchObject([
+      { name: 'nvs', offset: 0x9000, size: 92 * 1024 },
+      { name: 'logic0', offset: 0x20000, size: 128 * 1024 },
+      { name: 'logic1', offset: 0x40000, size: 128 * 1024 },
+    ]);
+  });
+
+  it('is aligned, has no overlap and fits 4 MB', () => {
+    let end = 0x9000;
+    for (const { type, offset, size } of partitions()) {
+      expect(offset % (type === 'app' ? 0x10000 : 0x1000)).toBe(0);
+      expect(offset).toBeGreaterThanOrEqual(end);
+      end = offset + size;
+    }
+    expect(end).toBeLessThanOrEqual(4 * 1024 * 1024);
+  });
+});
+
+describe.skipIf(missing('cppcheck'))('cppcheck', () => {
+  it('finds nothing in the port', () => {
+    const options = ['--quiet', '--enable=warning,performance,portability', '--platform=unix32', '--error-exitcode=1'];
+    const { status, stderr } = spawnSync('cppcheck', [...options, ...preprocessorFlags('esp32-c6'), ...portSources], {
+      cwd: packagePath(),
+      encoding: 'utf8',
+    });
+    expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  });
+});

@@ -1,0 +1,281 @@
+// Each argument is a command: a word, then numbers. Those before `boot` set the bench up; the rest run in the logic
+// context. rig.ts documents them.
+#include "rig.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "boards.h"
+#include "check.h"
+
+extern uint32_t __start_noinit;
+wg_pins rig_pins;
+static char **script;
+static char *rest;  // Of the command being carried out
+static int keyboard;
+static int64_t resume_us;
+static bool awaiting_buses;
+static struct {
+  bool out;
+  int count;
+  int64_t began_ns;
+} waveforms[WG_BUSES];
+
+static double real(void) { return strtod(rest, &rest); }
+static int whole(void) { return (int)real(); }
+static int64_t duration_ns(void) { return (int64_t)(real() * US); }
+static const char *word(void) { return strsep(&rest, " "); }
+
+static void set_bus(void) {
+  const int bus = whole();
+  wg_bus_pins *pins = &rig_pins.bus[bus];
+  int16_t *const fields[] = {&pins->data, &pins->sense, &pins->pull_up, &pins->supply};
+  for (int i = 0; i < 4; i++) *fields[i] = (int16_t)whole();
+  pins->driver = (uint16_t)whole();
+  pins->polarity = (uint16_t)whole();
+  wires[bus].pins = *pins;
+}
+
+static void set_wire(void) {
+  wire *on = &wires[whole()];
+  on->rise_ns = duration_ns();
+  on->no_resistor = whole();
+  on->deaf = whole();
+}
+
+static void answer(void) {
+  wire *on = &wires[whole()];
+  span *low = &on->answers[whole()];
+  low->from_ns = duration_ns();
+  low->to_ns = duration_ns();
+}
+
+static void pull_low(void) {
+  wire *on = &wires[whole()];
+  const int64_t from_ns = now_ns + duration_ns();
+  const int64_t length_ns = duration_ns();
+  add_low(on, from_ns, length_ns == 0 ? FOREVER : from_ns + length_ns);
+}
+
+static void mend(void) {
+  wire *on = &wires[whole()];
+  on->low_count = 0;
+  on->deaf = false;
+  memset(on->answers, 0, sizeof on->answers);
+}
+
+static void play(void) {
+  const int bus = whole();
+  const uint16_t idle_ticks = (uint16_t)whole();
+  const bool pull_up = whole();
+  const int count = whole();
+  wg_slot *slots = malloc((size_t)count * sizeof *slots);
+  for (int i = 0; i < count; i++) {
+    slots[i].low_ticks = (uint16_t)whole();
+    slots[i].high_ticks = (uint16_t)whole();
+  }
+  wires[bus].slot = 0;
+  waveforms[bus].out = true;
+  waveforms[bus].count = count;
+  waveforms[bus].began_ns = now_ns;
+  wg_port_bus_play(bus, slots, count, idle_ticks, pull_up);
+  free(slots);
+}
+
+// True while any is still out.
+static bool collect_waveforms(void) {
+  bool any = false;
+  for (int bus = 0; bus < WG_BUSES; bus++) {
+    if (!waveforms[bus].out) continue;
+    uint16_t *widths = malloc((size_t)(waveforms[bus].count + 1) * sizeof *widths);
+    const int lows = wg_port_bus_result(bus, widths, waveforms[bus].count + 1);
+    waveforms[bus].out = lows == WG_BUS_BUSY;
+    any |= waveforms[bus].out;
+    char list[2048] = "";
+    for (int i = 0; i < lows; i++) sprintf(list + strlen(list), "%s%u", i == 0 ? "" : ",", widths[i]);
+    free(widths);
+    if (lows == WG_BUS_BUSY) continue;
+    emit("wave", "\"bus\":%d,\"lows\":%d,\"widths\":[%s],\"tookUs\":%.1f,\"longestMaskUs\":%.1f", bus, lows, list,
+         (double)(now_ns - waveforms[bus].began_ns) / US, (double)longest_mask_ns / US);
+  }
+  return any;
+}
+
+static void control(void) {
+  const int bus = whole();
+  wg_port_bus_control(bus, whole());
+}
+
+static void release(void) {
+  const int bus = whole();
+  waveforms[bus].out = false;
+  wg_port_bus_release(bus);
+}
+
+static void print_delay(char *text, const wire *on, int64_t since_ns) {
+  sprintf(text, since_ns == 0 ? "null" : "%.1f", (double)(since_ns - on->released_ns) / US);
+}
+
+static void probe_pull_up(void) {
+  const wire *on = &wires[whole()];
+  char driven[32], switched[32];
+  print_delay(driven, on, on->driven_ns);
+  print_delay(switched, on, on->switched_ns);
+  emit("pullUp", "\"drivenAfterUs\":%s,\"switchedAfterUs\":%s", driven, switched);
+}
+
+static void probe_pad(void) {
+  const pad *probed = &pads[whole()];
+  emit("pad", "\"output\":%d,\"level\":%d,\"pull\":%d", probed->output, probed->level, probed->pull);
+}
+
+static void ground(void) {
+  pad *grounded = &pads[whole()];
+  grounded->grounded = whole();
+}
+
+static void feed(void) {
+  const int pin = rig_pins.tank[whole()];
+  const double hz = real();
+  feed_pin(pin, hz, (int64_t)real());
+}
+
+static void count(void) {
+  int64_t time_us = 0;
+  uint32_t edges = 0;
+  const bool read = wg_port_counter_read(whole(), &time_us, &edges);
+  emit("count", "\"read\":%d,\"timeUs\":%lld,\"edges\":%lu", read, (long long)time_us, (unsigned long)edges);
+}
+
+static void hear(void) {
+  const int gap_bits = whole();
+  uint8_t bytes[2048];
+  size_t length = 0;
+  for (rest++; sscanf(rest, "%2hhx", &bytes[length]) == 1; rest += 2) length++;
+  queue_characters(gap_bits, bytes, length);
+}
+
+static void set_format(void) {
+  orders.baud = (uint32_t)whole();
+  orders.parity = (uint8_t)whole();
+  orders.stop_bits = (uint8_t)whole();
+  wg_port_wake_line();
+}
+
+static void reply(void) {
+  orders.reply_bytes = (size_t)whole();
+  wg_port_wake_line();
+}
+
+static void uart_events(void) {
+  const int type = whole();
+  for (int left = whole(); left > 0; left--) report_uart_event(type);
+}
+
+static void save(void) {
+  const char *name = word();
+  const size_t length = (size_t)whole();
+  uint8_t *bytes = memset(malloc(length), whole(), length);
+  emit("saved", "\"ok\":%d", wg_port_store_write(name, bytes, length));
+  free(bytes);
+}
+
+static void load(void) {
+  const char *name = word();
+  const size_t capacity = (size_t)whole();
+  uint8_t *bytes = malloc(capacity);
+  const int length = wg_port_store_read(name, bytes, capacity);
+  emit("loaded", "\"length\":%d,\"last\":%d", length, length > 0 ? bytes[length - 1] : 0);
+  free(bytes);
+}
+
+static int64_t busy_period_ns, busy_length_ns;
+
+static void busy_interrupt(void *unused) {
+  interrupt_at(now_ns + busy_period_ns, busy_interrupt, &busy_period_ns);
+  spend(busy_length_ns);
+}
+
+static void load_with_interrupts(void) {
+  busy_period_ns = duration_ns();
+  busy_length_ns = duration_ns();
+  interrupt_at(now_ns, busy_interrupt, &busy_period_ns);
+}
+
+static void erase(void) { emit("saved", "\"ok\":%d", wg_port_store_erase(word())); }
+static void wait_us(void) { resume_us = (now_ns + duration_ns()) / US; }
+static void await_buses(void) { awaiting_buses = true; }
+static void stall_us(void) { stall(duration_ns()); }
+static void hold_tasks(void) { vTaskSuspendAll(); }
+static void free_tasks(void) { xTaskResumeAll(); }
+static void fail(void) { arrange_failure(word()); }
+static void fail_logic(void) { logic_failed = true; }
+static void foreign_nvs(void) { nvs_state = ESP_ERR_NVS_NO_FREE_PAGES; }
+static void type(void) { require(write(keyboard, rest, strlen(rest)) >= 0, "the keyboard works"); }
+static void type_usb(void) { type_on_usb(rest); }
+
+static void reset(void) {
+  reset_reason = (esp_reset_reason_t)whole();
+  __start_noinit = (uint32_t)real();
+}
+
+static void boot(void) {
+  app_main();
+  run_tasks();
+}
+
+static const struct {
+  const char *name;
+  void (*run)(void);
+} commands[] = {
+    {"bus", set_bus},       {"wire", set_wire},     {"reset", reset},
+    {"boot", boot},         {"fail", fail},         {"foreignNvs", foreign_nvs},
+    {"wait", wait_us},      {"stall", stall_us},    {"interrupts", load_with_interrupts},
+    {"hold", hold_tasks},   {"free", free_tasks},   {"failLogic", fail_logic},
+    {"answer", answer},     {"low", pull_low},      {"mend", mend},
+    {"play", play},         {"await", await_buses}, {"control", control},
+    {"release", release},   {"pad", probe_pad},     {"pullUp", probe_pull_up},
+    {"ground", ground},     {"feed", feed},         {"count", count},
+    {"hear", hear},         {"format", set_format}, {"reply", reply},
+    {"uart", uart_events},  {"save", save},         {"load", load},
+    {"erase", erase},       {"type", type},         {"usb", type_usb},
+};
+
+static void run_command(void) {
+  if (*script == NULL) {
+    emit("end", "\"failures\":%lu", (unsigned long)wg_failures_so_far().count);
+    fflush(stdout);
+    _exit(0);
+  }
+  rest = *script++;
+  const char *name = word();
+  for (size_t i = 0; i < sizeof commands / sizeof commands[0]; i++) {
+    if (strcmp(name, commands[i].name) != 0) continue;
+    commands[i].run();
+    return;
+  }
+  require(false, name);
+}
+
+int64_t run_commands(void) {
+  for (;;) {
+    if (!collect_waveforms()) awaiting_buses = false;
+    if (awaiting_buses) return wg_port_now_us() + 1000000;
+    if (now_ns / US < resume_us) return resume_us;
+    run_command();
+  }
+}
+
+int main(int argument_count, char **arguments) {
+  static const wg_profile profile = RIG_PROFILE;
+  rig_pins = profile.default_pins;
+  for (int bus = 0; bus < WG_BUSES; bus++) {
+    rig_pins.bus[bus].driver = bus < profile.rmt_buses ? WG_DRIVER_RMT : WG_DRIVER_GPIO;
+    wires[bus].pins = rig_pins.bus[bus];
+  }
+  // Like the chip's console, standard input never waits.
+  int ends[2];
+  require(pipe2(ends, O_NONBLOCK) == 0 && dup2(ends[0], STDIN_FILENO) >= 0, "a pipe opens");
+  keyboard = ends[1];
+  for (script = arguments + 1;;) run_command();
+}
