@@ -18,9 +18,13 @@ export function note(line: string): void {
   environment.stderr.write(`${escapeControls(line)}\n`);
 }
 
-/** `compact` makes one line of it, for a stream of values. */
+/** JSON and a line end. `compact` makes one line of it, for a stream of values. */
+export function jsonText(value: unknown, compact = false): string {
+  return `${escapeDocument(JSON.stringify(value, undefined, compact ? undefined : 2))}\n`;
+}
+
 export function printJson(value: unknown, compact = false): void {
-  environment.stdout.write(`${escapeDocument(JSON.stringify(value, undefined, compact ? undefined : 2))}\n`);
+  environment.stdout.write(jsonText(value, compact));
 }
 
 /** Prints `value` under `--json`, and otherwise the lines. */

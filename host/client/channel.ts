@@ -1,8 +1,8 @@
 import { InputError } from '../input/error.js';
 import { crc8, toHex } from '../input/rom.js';
-import { CHANNELS } from '../registers/index.js';
+import { blocks, CHANNELS } from '../registers/index.js';
 import { explainRefusal, OperationError } from './errors.js';
-import type { BlockRecord } from './fields.js';
+import { encodeField, type BlockRecord } from './fields.js';
 import { checkNumber } from './numbering.js';
 import { readChannels, readSome, type ChannelLabel, type ChannelReading } from './readings.js';
 import type { Registers } from './registers.js';
@@ -40,6 +40,11 @@ export async function describeChannels(board: Registers, wanted?: readonly numbe
   }));
 }
 
+/** Throws unless a channel can hold this name. */
+export function checkName(name: string): void {
+  encodeField(blocks.channelName.fields.text, name, 'A name');
+}
+
 /** One thermometer channel, and the sensor bound to it. */
 export class Channel {
   constructor(
@@ -64,14 +69,15 @@ export class Channel {
     return explainRefusal(write, `to bind ${rom}`, 'that family is no thermometer');
   }
 
-  /** While `general.autoBind` is on, a sensor that is still connected takes the lowest free channel again. */
+  /** While `general.autoBind` is on, the sensor takes the lowest free channel when it is next found. */
   free(): Promise<void> {
     return this.board.write('binding', this.number, { rom: null });
   }
 
   /** Up to 24 bytes of UTF-8. */
-  setName(name: string): Promise<void> {
-    return this.board.write('channelName', this.number, { text: name });
+  async setName(name: string): Promise<void> {
+    checkName(name);
+    await this.board.write('channelName', this.number, { text: name });
   }
 
   /** Puts the sensor of channel `from`, or else the one that arrived last, in place of this channel's dead one. */

@@ -34,7 +34,8 @@ export async function listPorts(): Promise<SerialPortInfo[]> {
   return (await Modbus.getPorts()).map(({ path, manufacturer, vendorId }) => ({ path, manufacturer, vendorId }));
 }
 
-function tcpEndpoint(port: string): { host: string; port: number } | undefined {
+/** The host and port of `tcp://HOST:PORT`; nothing for a serial path. */
+export function tcpEndpoint(port: string): { host: string; port: number } | undefined {
   if (port.trim() === '') throw new InputError('The port is empty. Give a serial path or tcp://HOST:PORT.');
   if (!/^[a-z]+:\/\/|^[\w.-]+:\d+$/i.test(port)) return undefined;
   const url = URL.canParse(port) ? new URL(port) : undefined;

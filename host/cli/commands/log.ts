@@ -2,14 +2,13 @@ import { appendFileSync, closeSync, fstatSync, openSync, readSync } from 'node:f
 import type { Command } from 'commander';
 import { BYTE_ORDER_MARK, csvLines, type Cell } from '../../client/csv.js';
 import type { Sample } from '../../client/index.js';
-import { escapeDocument } from '../../client/text.js';
 import { convertTemperature, UNIT_SYMBOLS, type TemperatureUnit } from '../../client/units.js';
 import { boardCommand, withBoard } from '../connection.js';
 import { environment } from '../environment.js';
 import { CommandError, ExitCode } from '../exit.js';
 import { writeFailure } from '../files.js';
 import { addSeriesOptions, series, type SeriesOptions } from '../live.js';
-import { note } from '../output.js';
+import { jsonText, note } from '../output.js';
 import { snapshotJson } from '../tables.js';
 
 // A row for each value, so that the columns hold when sensors come and go.
@@ -119,9 +118,7 @@ export function register(program: Command): void {
         for await (const sample of series(board, options, true)) {
           const { time, snapshot, error } = sample;
           const record = error ? { time, error: error.message } : snapshotJson(snapshot, options.unit);
-          output.write(
-            options.json ? escapeDocument(`${JSON.stringify(record)}\n`) : csvLines(rowsOf(sample, options.unit)),
-          );
+          output.write(options.json ? jsonText(record, true) : csvLines(rowsOf(sample, options.unit)));
         }
         file?.finish();
       }),

@@ -1,0 +1,45 @@
+import { describeChannels } from '../channel.js';
+import { readTanks } from '../readings.js';
+import type { Registers } from '../registers.js';
+import { checkBoard, checkLine, checkStatus } from './board.js';
+import { findings, type Finding, type Severity } from './finding.js';
+import { checkSensor } from './sensors.js';
+import { checkBus, checkTank } from './wires.js';
+
+export type { Finding, Severity };
+
+const ORDER: Severity[] = ['fault', 'warning', 'note'];
+
+async function checkMeasurements(board: Registers): Promise<Finding[]> {
+  const buses = await board.readAll('bus');
+  const busSettings = await board.readAll('busSetting');
+  const channels = await describeChannels(board);
+  const tankSettings = await board.readAll('tankSetting');
+  const tanks = await readTanks(board);
+  const nothing = channels.length === 0 && buses.every(({ devices }) => devices === 0) && tanks.every(({ hz }) => !hz);
+  return [
+    ...checkStatus(await board.read('status')),
+    ...buses.flatMap((bus, i) => checkBus(i + 1, bus, channels.filter(({ detail }) => detail.bus === i + 1).length)),
+    ...channels.flatMap((info) =>
+      checkSensor(info, buses[info.detail.bus - 1]?.state, busSettings[info.detail.bus - 1]),
+    ),
+    ...tanks.flatMap((reading, i) => checkTank(reading, tankSettings[i])),
+    ...findings('board', [
+      [
+        nothing,
+        'warning',
+        'nothingConnected',
+        'No sensor and no tank answers.',
+        'Compare the wiring with "wiregauge config get pins".',
+      ],
+    ]),
+  ];
+}
+
+/** Turns the board's states and counters into advice, the gravest first. It changes nothing. */
+export async function diagnose(board: Registers): Promise<Finding[]> {
+  const state = await board.read('board');
+  const measurements = state.logicState === 'running' ? await checkMeasurements(board) : [];
+  const all = [...checkBoard(state), ...checkLine(state), ...measurements];
+  return all.sort((a, b) => ORDER.indexOf(a.severity) - ORDER.indexOf(b.severity));
+}
