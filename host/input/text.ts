@@ -78,8 +78,9 @@ export function decodeText(source: Uint8Array | string, name: string): DecodedTe
   const text = decoded.text
     .replace(/^\uFEFF+/, '')
     .replace(/\r{0,2}\n|\r/g, '\n')
-    // Text copied from a web page is indented with no-break spaces.
-    .replace(/^[ \u00A0]+/gm, (indent) => ' '.repeat(indent.length));
+    // Text copied from a web page has no-break spaces, in its indents and after its keys.
+    .replace(/^[ \u00A0]+/gm, (indent) => ' '.repeat(indent.length))
+    .replace(/^( *(?:- )?\w+:)\u00A0/gm, '$1 ');
   const zero = text.indexOf('\0');
   if (zero >= 0) throw new InputError(`${name}:${lineAt(text, zero)}: this is not a text file: it has a zero byte`);
   return { text, guessed: decoded.guessed };

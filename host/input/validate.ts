@@ -45,13 +45,18 @@ function show(value: unknown): string {
   return String(value);
 }
 
+function numberHint(text: string): string {
+  if (/^-?\d+,\d+$/.test(text)) return '; write a decimal point, and no thousands separator';
+  if (/^-?[\d.]+$/.test(text) && Number.isFinite(Number(text))) return '; leave out the quotes';
+  return /^-?[\d.]+ ?[^\d\s.,]+$/.test(text) ? '; leave out the unit' : '';
+}
+
 function describe(issue: z.core.$ZodRawIssue): string | undefined {
   const { input } = issue;
   switch (issue.code) {
     case 'invalid_type': {
       if (input === undefined) return 'is missing';
-      const comma = issue.expected === 'number' && typeof input === 'string' && /^-?\d+,\d+$/.test(input);
-      const hint = comma ? '; write a decimal point, and no thousands separator' : '';
+      const hint = issue.expected === 'number' && typeof input === 'string' ? numberHint(input) : '';
       return `must be ${TYPE_WORDS[issue.expected] ?? issue.expected}, not ${show(input)}${hint}`;
     }
     case 'invalid_value':

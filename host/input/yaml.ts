@@ -110,6 +110,8 @@ export function parseYaml<Schema extends z.ZodType>(
   const { text, guessed } = decodeText(source, name);
   const place = (offset: number): string => `${name}:${lineAt(text, offset)}`;
   const refuse = (offset: number, cause: string): InputError => new InputError(`${place(offset)}: ${cause}`);
+  const fence = text.search(/^```/m);
+  if (fence >= 0) throw refuse(fence, 'this ``` belongs to Markdown, not to YAML; delete the line');
   const excess = findExcess(text);
   if (excess) throw refuse(excess.offset, excess.cause);
   // The library's own check for repeated keys takes quadratic time.

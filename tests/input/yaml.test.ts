@@ -49,6 +49,10 @@ describe("reading users' YAML", () => {
     expect(parse(JSON.stringify({ name: 'hall', more: [1] }, null, '\t')).more).toEqual([1]);
   });
 
+  it('takes the no-break spaces of a web page', () => {
+    expect(parse('name:\u00A0hall\nmore:\n\u00A0\u00A0- 1')).toEqual({ name: 'hall', more: [1] });
+  });
+
   it('expands aliases and merges', () => {
     const { more } = parse('name: a\nmore: [&x {p: 1, q: 2}, *x, {<<: *x, q: 3}]');
     expect(more).toEqual([
@@ -67,6 +71,9 @@ describe("reading users' YAML", () => {
     ['name: a\ncelsius: 21,5', 'a.yaml:2: celsius: must be a number, not "21,5"; write a decimal point'],
     ['{name: a, celsius: 21,5}', 'decimal comma'],
     ['name: a\ncelsius: .nan', 'must be a number, not NaN'],
+    ['name: a\ncelsius: "21"', 'leave out the quotes'],
+    ['name: a\ncelsius: 21 °C', 'leave out the unit'],
+    ['```yaml\nname: a\n```', 'a.yaml:1: this ``` belongs to Markdown'],
     ['celsius: 1', 'a.yaml:1: name: is missing'],
     ['name: a\nname: b', 'a.yaml:2: the key "name" is given twice'],
     ['name: a\nmore:\n\t- 1', 'a.yaml:3: this line is indented with a tab'],

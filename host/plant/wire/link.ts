@@ -25,27 +25,26 @@ const OVERDRIVE_SKIP = 0x3c;
 const OVERDRIVE_MATCH = 0x69;
 const CONDITIONAL_READ_ROM = 0x0f;
 
-enum State {
-  RomCommand,
-  ReadRom,
-  Match,
-  SearchBit,
-  SearchComplement,
-  SearchChoice,
-  Receive,
-  Send,
-  Poll,
-}
+// A link's states. An enum would cost a property look-up for each device in each slot.
+const IN_ROM_COMMAND = 0;
+const IN_READ_ROM = 1;
+const IN_MATCH = 2;
+const IN_SEARCH_BIT = 3;
+const IN_SEARCH_COMPLEMENT = 4;
+const IN_SEARCH_CHOICE = 5;
+const IN_RECEIVE = 6;
+const IN_SEND = 7;
+const IN_POLL = 8;
 
 /** One device's bit engine and ROM layer. It is the same class for every family, which keeps the slot loop fast. */
 export class Link {
-  /** The device pulls low in a slot that starts before this time. */
-  zeroUntilUs = 0;
+  /** It may pull the next slot low; `sendsZero` tells for sure. */
+  driving = false;
   overdrive = false;
   response: Response = RESPONSES.typical.standard;
   private responses: Responses = RESPONSES.typical;
   private readonly romBits = new Uint8Array(64);
-  private state = State.RomCommand;
+  private state = IN_ROM_COMMAND;
   private bits = 0;
   private length = 8;
   private value = 0;
@@ -75,40 +74,49 @@ export class Link {
   reset(overdrive: boolean): void {
     if (this.exchange) {
       this.exchange = undefined;
-      this.device.interrupted(this.state === State.Receive ? this.bits : 0);
+      this.device.interrupted(this.state === IN_RECEIVE ? this.bits : 0);
     }
     if (this.overdrive !== overdrive) this.setSpeed(overdrive);
-    this.state = State.RomCommand;
-    this.bits = this.value = this.zeroUntilUs = 0;
+    this.state = IN_ROM_COMMAND;
+    this.bits = this.value = 0;
+    this.driving = false;
+  }
+
+  sendsZero(timeUs: number): boolean {
+    return this.driving && (this.state !== IN_POLL || timeUs < this.device.busyUntilUs);
   }
 
   /** Takes the bit of one slot. False once the device has nothing more to do until a reset. */
   slot(bit: number): boolean {
+    // Every device on a bus goes through these two states, so they are kept small enough to be inlined.
+    if (this.state === IN_ROM_COMMAND) {
+      this.value |= bit << this.bits;
+      return ++this.bits < 8 || this.romCommand(this.value);
+    }
+    if (this.state !== IN_MATCH) return this.otherSlot(bit);
+    if (bit === this.romBits[this.bits]) return ++this.bits < 64 || this.select(true);
+    if (this.overdrive !== this.overdriveBeforeMatch) this.setSpeed(false);
+    return false;
+  }
+
+  private otherSlot(bit: number): boolean {
     switch (this.state) {
-      case State.RomCommand:
-        this.value |= bit << this.bits;
-        return ++this.bits < 8 || this.romCommand(this.value);
-      case State.Match:
-        if (bit === this.romBits[this.bits]) return ++this.bits < 64 || this.select(true);
-        if (this.overdrive !== this.overdriveBeforeMatch) this.setSpeed(false);
-        return false;
-      case State.ReadRom:
-        return ++this.bits < 64 ? this.offer(State.ReadRom, this.romBits[this.bits]) : this.select(false);
-      case State.SearchBit:
-        return this.offer(State.SearchComplement, this.romBits[this.bits] ^ 1);
-      case State.SearchComplement:
-        return this.offer(State.SearchChoice, 1);
-      case State.SearchChoice:
+      case IN_READ_ROM:
+        return ++this.bits < 64 ? this.offer(IN_READ_ROM, this.romBits[this.bits]) : this.select(false);
+      case IN_SEARCH_BIT:
+        return this.offer(IN_SEARCH_COMPLEMENT, this.romBits[this.bits] ^ 1);
+      case IN_SEARCH_COMPLEMENT:
+        return this.offer(IN_SEARCH_CHOICE, 1);
+      case IN_SEARCH_CHOICE:
         if (bit !== this.romBits[this.bits]) return false;
-        if (++this.bits < 64) return this.offer(State.SearchBit, this.romBits[this.bits]);
+        if (++this.bits < 64) return this.offer(IN_SEARCH_BIT, this.romBits[this.bits]);
         return this.device.foundBySearch() && this.select(true);
-      case State.Receive:
+      case IN_RECEIVE:
         this.value |= bit << this.bits;
         return ++this.bits < this.length || this.advance(this.value);
-      case State.Send:
-        return ++this.bits < this.length ? this.offer(State.Send, (this.value >> this.bits) & 1) : this.advance(0);
-      case State.Poll:
-        this.zeroUntilUs = this.device.busyUntilUs;
+      case IN_SEND:
+        return ++this.bits < this.length ? this.offer(IN_SEND, (this.value >> this.bits) & 1) : this.advance(0);
+      default:
         return true;
     }
   }
@@ -118,9 +126,9 @@ export class Link {
     this.response = overdrive ? this.responses.overdrive : this.responses.standard;
   }
 
-  private offer(state: State, bit: number): true {
+  private offer(state: number, bit: number): true {
     this.state = state;
-    this.zeroUntilUs = bit ? 0 : Infinity;
+    this.driving = bit === 0;
     return true;
   }
 
@@ -133,23 +141,23 @@ export class Link {
     this.overdriveBeforeMatch = this.overdrive;
     switch (command) {
       case MATCH_ROM:
-        return this.offer(State.Match, 1);
+        return this.offer(IN_MATCH, 1);
       case SKIP_ROM:
         return this.select(false);
       case READ_ROM:
-        return this.offer(State.ReadRom, this.romBits[0]);
+        return this.offer(IN_READ_ROM, this.romBits[0]);
       case SEARCH_ROM:
-        return this.offer(State.SearchBit, this.romBits[0]);
+        return this.offer(IN_SEARCH_BIT, this.romBits[0]);
       case ALARM_SEARCH:
-        return device.alarming() && this.offer(State.SearchBit, this.romBits[0]);
+        return device.alarming() && this.offer(IN_SEARCH_BIT, this.romBits[0]);
       case CONDITIONAL_READ_ROM:
         this.resumable = device.answersConditionalRead();
-        return this.resumable && this.offer(State.ReadRom, this.romBits[0]);
+        return this.resumable && this.offer(IN_READ_ROM, this.romBits[0]);
       case OVERDRIVE_SKIP:
       case OVERDRIVE_MATCH:
         if (!device.traits.overdrive) return false;
         this.setSpeed(true);
-        return command === OVERDRIVE_SKIP ? this.select(false) : this.offer(State.Match, 1);
+        return command === OVERDRIVE_SKIP ? this.select(false) : this.offer(IN_MATCH, 1);
       default:
         return false;
     }
@@ -161,7 +169,7 @@ export class Link {
     this.hasSent = false;
     this.bits = this.value = 0;
     this.length = 8;
-    return this.offer(State.Receive, 1);
+    return this.offer(IN_RECEIVE, 1);
   }
 
   private advance(received: number): boolean {
@@ -172,15 +180,12 @@ export class Link {
       this.exchange = undefined;
       return false;
     }
-    if (step === POLL) {
-      this.state = State.Poll;
-      return this.slot(1);
-    }
+    if (step === POLL) return this.offer(IN_POLL, 0);
     this.length = step >= RECEIVE ? 8 : 1;
-    if (step === RECEIVE || step === RECEIVE_BIT) return this.offer(State.Receive, 1);
+    if (step === RECEIVE || step === RECEIVE_BIT) return this.offer(IN_RECEIVE, 1);
     this.value = step >= 0 ? step : Number(step === SEND_1);
     if (this.device.firstBitWrong && !this.hasSent) this.value |= 1;
     this.hasSent = true;
-    return this.offer(State.Send, this.value & 1);
+    return this.offer(IN_SEND, this.value & 1);
   }
 }

@@ -57,6 +57,7 @@ export class Wire {
   /** The first `listening` entries have not dropped out since the last reset. */
   private readonly active: Link[] = [];
   private listening = 0;
+  private anyDriving = false;
   private standardLimits = STANDARD_LIMITS;
   private overdriveLimits = OVERDRIVE_LIMITS;
   private overdriveUsed = false;
@@ -193,9 +194,9 @@ export class Wire {
     const { active, listening } = this;
     const { overdrive } = active[0];
     let deviceLow = 0;
-    for (let i = 0; i < listening; i++) {
+    for (let i = 0; this.anyDriving && i < listening; i++) {
       const link = active[i];
-      if (timeUs < link.zeroUntilUs && link.response.zeroLow > deviceLow) deviceLow = link.response.zeroLow;
+      if (link.sendsZero(timeUs) && link.response.zeroLow > deviceLow) deviceLow = link.response.zeroLow;
     }
     let wireLow = Math.max(low, deviceLow + this.riseTicks);
     if (wireLow > low && this.pushPull) {
@@ -217,11 +218,15 @@ export class Wire {
     this.show(start, wireLow, capturedLow);
 
     let kept = 0;
+    let anyDriving = false;
     for (let i = 0; i < listening; i++) {
       const link = active[i];
-      if (link.slot((sampledLow < link.response.sample ? 1 : 0) ^ flip)) active[kept++] = link;
+      if (!link.slot((sampledLow < link.response.sample ? 1 : 0) ^ flip)) continue;
+      if (kept++ !== i) active[kept - 1] = link;
+      anyDriving ||= link.driving;
     }
     this.listening = kept;
+    this.anyDriving = anyDriving;
     if (kept > 0 && active[0].overdrive) this.overdriveUsed = true;
   }
 
