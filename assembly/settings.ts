@@ -1,4 +1,5 @@
 // Each block of settings is stored whole under its own key, as its registers. See docs/architecture.md.
+import { reserve } from './arena';
 import { countFault, publishWords, setWord, wordPointer } from './registers/image';
 import * as R from './registers/map';
 import { Block, blockRow } from './registers/table';
@@ -9,7 +10,7 @@ const FORMAT: i32 = 1;
 const NOT_STORED: i32 = -1;
 
 // A command may change settings, so both can be staged at once.
-const SETTING_BACKUP: usize = memory.data(R.LONGEST_SETTING_BLOCK * 2, 8);
+const SETTING_BACKUP: usize = reserve(R.LONGEST_SETTING_BLOCK * 2);
 const COMMAND_BACKUP: usize = memory.data(R.LONGEST_COMMAND_BLOCK * 2, 8);
 
 function keyOf(block: Block): i32 {

@@ -1,6 +1,32 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+
+/**
+ * A call costs wasm3 far more RAM and time than its two bytes suggest, so accessors that the compiler keeps for the
+ * file's sake are better inlined. Limits of 8 to 11 expressions give the least RAM.
+ */
+const ALWAYS_INLINED_EXPRESSIONS = 10;
+
+async function inlineForWasm3(path: string): Promise<void> {
+  const binaryen = (await import('assemblyscript/binaryen')).default;
+  const module = binaryen.readBinary(readFileSync(path));
+  const { MutableGlobals, SignExt, BulkMemory, BulkMemoryOpt, NontrappingFPToInt } = binaryen.Features;
+  module.setFeatures(MutableGlobals | SignExt | BulkMemory | BulkMemoryOpt | NontrappingFPToInt);
+  binaryen.setOptimizeLevel(3);
+  binaryen.setShrinkLevel(1);
+  binaryen.setAlwaysInlineMaxSize(ALWAYS_INLINED_EXPRESSIONS);
+  binaryen.setFlexibleInlineMaxSize(0);
+  binaryen.setOneCallerInlineMaxSize(-1);
+  module.runPasses(['inlining-optimizing']);
+  module.optimize();
+  writeFileSync(path, module.emitBinary());
+  module.dispose();
+}
+
 /** Compiles the logic with the options in asconfig.json, and any more of the compiler's arguments. */
-export async function compileLogic(extraArguments: string[] = []): Promise<void> {
+export async function compileLogic(outputPath: string, extraArguments: string[] = []): Promise<void> {
   const asc = (await import('assemblyscript/asc')).default;
-  const { error, stderr } = await asc.main(['--config', 'asconfig.json', '--target', 'release', ...extraArguments]);
+  const options = ['--config', 'asconfig.json', '--target', 'release', '--outFile', outputPath];
+  const { error, stderr } = await asc.main([...options, ...extraArguments]);
   if (error) throw new Error(`${stderr.toString()}The logic did not compile: ${error.message}`);
+  await inlineForWasm3(outputPath);
 }

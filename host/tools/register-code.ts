@@ -12,6 +12,7 @@ import {
 import type { Block, Field } from '../registers/index.js';
 
 const NOTICE = '// Generated from host/registers. Do not edit.';
+const MIN_GAP_WORDS = 32;
 const ACCESS_CODES = { read: 0, setting: 1, command: 2 };
 
 function upperSnake(...names: string[]): string {
@@ -72,6 +73,15 @@ function longest(all: Block[], access: Block['access']): number {
   return Math.max(...all.filter((block) => block.access === access).map(blockLength));
 }
 
+/** The runs of addresses between blocks that are worth using as memory, each starting on 8 bytes. Smallest first. */
+function gaps(all: Block[]): number[][] {
+  const firstAfter = (block?: Block): number => (block ? 4 * Math.ceil((block.address + blockLength(block)) / 4) : 0);
+  return all
+    .map((block, index) => [firstAfter(all[index - 1]), block.address])
+    .filter(([first, end]) => end - first >= MIN_GAP_WORDS)
+    .sort(([firstA, endA], [firstB, endB]) => endA - firstA - (endB - firstB));
+}
+
 export function assemblyScriptSource(): string {
   const logicBlocks = blocksOf('logic').map(([, block]) => block);
   const last = logicBlocks[logicBlocks.length - 1];
@@ -83,6 +93,7 @@ export function assemblyScriptSource(): string {
     ['LONGEST_SETTING_BLOCK', longest(logicBlocks, 'setting')],
     ['LONGEST_COMMAND_BLOCK', longest(logicBlocks, 'command')],
     ['BLOCK_ROWS', logicBlocks.length],
+    ['GAP_ROWS', gaps(logicBlocks).length],
     ['INPUT_ROWS', Object.keys(inputs).length],
   ];
   const inputRows = Object.values(inputs).flatMap((input) => [input.address, input.count, input.register]);
@@ -91,6 +102,7 @@ export function assemblyScriptSource(): string {
     ...all.map(([name, value]) => `export const ${name}: i32 = ${value};`),
     `export const BLOCK_TABLE: usize = memory.data<u16>([${logicBlocks.flatMap(blockRow).join(', ')}]);`,
     `export const FIELD_TABLE: usize = memory.data<i32>([${logicBlocks.flatMap(listedFields).flatMap(fieldRow).join(', ')}]);`,
+    `export const GAP_TABLE: usize = memory.data<u16>([${gaps(logicBlocks).flat().join(', ')}]);`,
     `export const INPUT_TABLE: usize = memory.data<u16>([${inputRows.join(', ')}]);`,
     '',
   ].join('\n');
