@@ -4,8 +4,11 @@ import type { Tree } from '@yowasp/clang';
 import { packagePath } from '../paths.js';
 import { listFiles } from './step.js';
 
+/** host/virtual/heap.c has the functions of these names. */
+const COUNTED_HEAP = ['calloc', 'realloc', 'free'].map((name) => `-D${name}=counted_${name}`);
+
 /** wasm3 chains its operations by tail calls. */
-export const TARGET_FLAGS = ['-std=gnu11', '-O2', '-mtail-call', '-DNDEBUG'];
+export const TARGET_FLAGS = ['-std=gnu11', '-O2', '-mtail-call', '-DNDEBUG', ...COUNTED_HEAP];
 
 function readTree(paths: string[]): Tree {
   const root: Tree = {};

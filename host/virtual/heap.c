@@ -1,4 +1,8 @@
-// wasm3 is compiled with calloc, realloc and free renamed to the functions here.
+// wasm3 and the shim are compiled with calloc, realloc and free renamed to the functions here.
+#undef calloc
+#undef realloc
+#undef free
+
 #include "heap.h"
 
 #include <stdlib.h>

@@ -5,7 +5,6 @@ import { writeOutput, type Step } from '../step.js';
 import { WASM3_FLAGS, WASM3_SOURCES } from '../wasm3.js';
 
 const FILES = ['build/wasm3', 'host/shim/wasm3'];
-const COUNTED_HEAP = ['calloc', 'realloc', 'free'].map((name) => `-D${name}=counted_${name}`);
 
 export const step: Step = {
   name: 'wasm3-objects',
@@ -13,7 +12,7 @@ export const step: Step = {
   inputs: [...FILES, 'host/tools/clang.ts', 'host/tools/wasm3.ts'],
   outputs: ['build/wasm3-objects'],
   async run() {
-    const files = await clang([...TARGET_FLAGS, ...WASM3_FLAGS, ...COUNTED_HEAP, '-c', ...WASM3_SOURCES], FILES);
+    const files = await clang([...TARGET_FLAGS, ...WASM3_FLAGS, '-c', ...WASM3_SOURCES], FILES);
     for (const source of WASM3_SOURCES) {
       const name = `${posix.basename(source, '.c')}.o`;
       writeOutput(`build/wasm3-objects/${name}`, files[name]);

@@ -1,0 +1,85 @@
+// The shim's C under native tools. WIREGAUGE_FUZZ_SECONDS=170 makes the fuzzers run longer, with fresh seeds.
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { packagePath } from '../../host/paths.js';
+import { missing } from '../support/tools.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'wiregauge-native-'));
+afterAll(() => rmSync(folder, { recursive: true, force: true }));
+
+const sources = (path: string) =>
+  readdirSync(packagePath(path))
+    .filter((name) => name.endsWith('.c'))
+    .map((name) => packagePath(path, name));
+const INCLUDES = [`-I${packagePath('host/shim')}`, `-I${packagePath('build/generated')}`];
+const WASM3 = ['-isystem', packagePath('build/wasm3')];
+const WARNINGS = ['-std=gnu11', '-Wall', '-Wextra', '-Werror'];
+
+function succeed(tool: string, args: string[]) {
+  const { status, stdout, stderr } = spawnSync(tool, args, { cwd: folder, encoding: 'utf8', maxBuffer: 1 << 26 });
+  expect(status, (stdout + stderr).slice(-4000)).toBe(0);
+  return stderr;
+}
+
+it.skipIf(missing('gcc'))('gcc has no warning about the shim', () => {
+  const strict = [...WARNINGS, '-Wshadow', '-Wconversion', '-Wstrict-prototypes', '-Wmissing-prototypes', '-O2'];
+  expect(succeed('gcc', [...strict, ...INCLUDES, ...WASM3, '-c', ...sources('host/shim')])).toBe('');
+});
+
+it.skipIf(missing('cppcheck'))('cppcheck has no finding in the shim or the virtual port', () => {
+  const checks = ['--enable=warning,style,performance,portability', '--error-exitcode=1', '--quiet', '--inline-suppr'];
+  expect(succeed('cppcheck', [...checks, ...INCLUDES, ...sources('host/shim'), ...sources('host/virtual')])).toBe('');
+});
+
+describe.skipIf(process.platform !== 'linux' || missing('clang'))('fuzzed under ASan and UBSan', () => {
+  const SANITIZE = ['-g', '-O1', '-fsanitize=fuzzer,address,undefined', '-fno-sanitize-recover=all'];
+  const seconds = process.env.WIREGAUGE_FUZZ_SECONDS;
+  // The port double stands in for the two files that need wasm3.
+  const shim = sources('host/shim').filter((file) => !/(runtime|imports)\.c$/.test(file));
+  const native = (name: string) => packagePath('tests/shim/native', name);
+  const objects = join(folder, 'objects');
+
+  beforeAll(() => {
+    mkdirSync(objects);
+    const files = [...shim, native('port_double.c')];
+    succeed('clang', [...WARNINGS, ...SANITIZE, ...INCLUDES, ...WASM3, '-working-directory', objects, '-c', ...files]);
+  });
+
+  const piece = (flags: number, hex: string) => {
+    const bytes = Buffer.from(hex.replaceAll(' ', ''), 'hex');
+    return Buffer.from([flags, bytes.length, ...bytes]);
+  };
+  const requests = [
+    '0102 0000 07D0',
+    '0103 0000 007D',
+    '0106 233C 0002',
+    '0108 000B 0000',
+    '0110 2328 0007 0E 0005 0060 0000 0002 0001 0100 0010',
+    '0110 238C 0002 04 0020 0021',
+    '0117 FFFE 0002 00DF 0002 04 0001 0002',
+    '012B 0E02 00',
+  ];
+  const header = '00'.repeat(12);
+  const pins = `2000 1600 1500 ${'FFFF'.repeat(5)} ${'FFFF FFFF FFFF FFFF 0000 0000'.repeat(4)}`;
+  const blobs = [piece(0x10, `${header} 0500 6000 0000 0100 ${'00'.repeat(16)}`), piece(0x13, `${header} ${pins} 00000000`)];
+
+  it.each([
+    ['line', requests.map((request) => piece(0xe3, request))],
+    ['store', blobs],
+  ])('the %s keeps its promises', (name, seeds) => {
+    const corpus = join(folder, `${name}-corpus`);
+    mkdirSync(corpus);
+    seeds.forEach((seed, i) => writeFileSync(join(corpus, String(i)), seed));
+    const inputs = [native(`fuzz_${name}.c`), ...readdirSync(objects).map((file) => join(objects, file))];
+    const wrap = name === 'line' ? ['-Wl,--wrap=wg_line_allows_restart'] : [];
+    succeed('clang', [...WARNINGS, ...SANITIZE, ...INCLUDES, ...wrap, ...inputs, '-o', name]);
+    const length = seconds ? [`-max_total_time=${seconds}`] : ['-seed=1', '-runs=10000'];
+    const log = succeed(join(folder, name), [...length, '-max_len=1200', corpus]);
+    const summary = /#\d+\s+DONE\s+cov: (\d+).*/.exec(log)!;
+    if (seconds) console.log(name, summary[0]);
+    expect(Number(summary[1])).toBeGreaterThan(200);
+  });
+});
