@@ -21,6 +21,7 @@ static void drop_oldest(wg_framer *framer) {
   framer->piece_start = (uint16_t)(framer->piece_start - dropped);
   memmove(framer->bytes, &framer->bytes[dropped], framer->length);
   framer->start_count--;
+  framer->dropped_any = true;
   for (int i = 0; i < framer->start_count; i++) framer->starts[i] = (uint16_t)(framer->starts[i + 1] - dropped);
 }
 
@@ -63,9 +64,11 @@ wg_frame wg_framer_end_piece(wg_framer *framer, int64_t end_us, uint32_t charact
 
   if (is_frame(framer, framer->piece_start)) return take(framer, framer->piece_start, 0);
   for (int i = 0; i < framer->start_count; i++) {
-    if (is_frame(framer, framer->starts[i])) return take(framer, framer->starts[i], i == 0 ? -1 : 0);
+    const bool whole_run = i == 0 && !framer->dropped_any;
+    if (is_frame(framer, framer->starts[i])) return take(framer, framer->starts[i], whole_run ? -1 : 0);
   }
   const wg_frame none = {NULL, 0, framer->start_count == 0, false};
+  if (framer->start_count == 0) framer->dropped_any = false;
   if (framer->start_count < WG_KEPT_STARTS) framer->starts[framer->start_count++] = framer->piece_start;
   framer->piece_start = framer->length;
   framer->kept_end_us = end_us;

@@ -16,6 +16,7 @@ typedef struct {
   uint16_t piece_start;             // Of the piece being received
   uint16_t starts[WG_KEPT_STARTS];  // Of the oldest kept pieces
   uint8_t start_count;
+  bool dropped_any;  // Since this run of pieces began
   bool spoilt;
   bool too_long;
   int64_t kept_end_us;

@@ -84,11 +84,14 @@ static bool declare(region *owner, uint32_t address, uint32_t count) {
     const span *last = &owner->blocks[owner->count - 1];
     if (address < (uint32_t)last->address + last->count) return false;
   }
-  uint16_t *words = calloc(count + count / 32 + 1, sizeof *words);
-  if (!words) return false;
+  span *block = &owner->blocks[owner->count];
+  block->address = (uint16_t)address;
+  block->count = (uint16_t)count;
+  block->words = calloc(count + count / 32 + 1, sizeof *block->words);
+  if (!block->words) return false;
   owner->words += count;
   wg_port_lock();
-  owner->blocks[owner->count++] = (span){(uint16_t)address, (uint16_t)count, words};
+  owner->count++;
   wg_port_unlock();
   return true;
 }

@@ -119,7 +119,7 @@ describe('on a shared line the board stays silent, and answers a request 3.5 cha
   it('whatever came before', async () => {
     const { board, sent, frames } = await listen();
     const foreign = fc.tuple(fc.integer({ min: 2, max: 247 }), fc.uint8Array({ minLength: 1, maxLength: 60 }));
-    const flipped = fc.nat(63).map((bit) => READ.map((byte, i) => (i === bit >> 3 ? byte ^ (1 << bit % 8) : byte)));
+    const flipped = fc.nat(63).map((bit) => READ.map((byte, i) => (i === bit >> 3 ? byte ^ (1 << (bit % 8)) : byte)));
     const traffic = fc.oneof(
       foreign.map(([address, pdu]) => withCrc([address, ...pdu])),
       flipped,
@@ -181,7 +181,8 @@ describe('a request', () => {
       fc.property(code, fc.uint8Array({ maxLength: 14, max: 110 }), (functionCode, data) => {
         const reply = board.request(withCrc([1, functionCode, ...data]))!;
         expect(withCrc(reply.subarray(0, -2))).toEqual(reply);
-        if (reply[1] !== functionCode) expect([reply[1], reply[2]]).toEqual([functionCode | 0x80, expect.toBeOneOf([1, 2, 3])]);
+        if (reply[1] !== functionCode)
+          expect([reply[1], reply[2]]).toEqual([functionCode | 0x80, expect.toBeOneOf([1, 2, 3])]);
         board.advance(0.01);
       }),
       { seed: 3, numRuns: 500 },

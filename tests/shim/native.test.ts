@@ -64,7 +64,10 @@ describe.skipIf(process.platform !== 'linux' || missing('clang'))('fuzzed under 
   ];
   const header = '00'.repeat(12);
   const pins = `2000 1600 1500 ${'FFFF'.repeat(5)} ${'FFFF FFFF FFFF FFFF 0000 0000'.repeat(4)}`;
-  const blobs = [piece(0x10, `${header} 0500 6000 0000 0100 ${'00'.repeat(16)}`), piece(0x13, `${header} ${pins} 00000000`)];
+  const blobs = [
+    piece(0x10, `${header} 0500 6000 0000 0100 ${'00'.repeat(16)}`),
+    piece(0x13, `${header} ${pins} 00000000`),
+  ];
 
   it.each([
     ['line', requests.map((request) => piece(0xe3, request))],

@@ -1,0 +1,21 @@
+import { expect, it } from 'vitest';
+import { formatRom, parseRom } from '../../host/input/rom.js';
+import { CHANNELS, Quality, blocks } from '../../host/registers/index.js';
+import { VirtualBoard } from '../../host/virtual/index.js';
+
+const KIB = 1024;
+
+it("the board's RAM stays under 200 KiB at full load, and nothing is allocated after start-up", async () => {
+  const rom = (bus: number, i: number) =>
+    formatRom(parseRom(`28-${(0xa0000 + 100 * bus + i).toString(16).padStart(12, '0')}`));
+  const buses = [0, 1, 2, 3].map((bus) => ({ devices: Array.from({ length: 30 }, (_, i) => ({ rom: rom(bus, i) })) }));
+  const board = await VirtualBoard.create({ plant: { buses, tanks: Array(4).fill({ hz: 50_000 }) } });
+  const atStart = board.heap;
+  board.advance(6);
+  board.writeRegisters(blocks.channelName.address, [0x4142]);
+  expect(board.readRegisters(blocks.channelQuality.address, CHANNELS)).toEqual(Array(CHANNELS).fill(Quality.good));
+  expect(board.heap).toEqual(atStart);
+  expect(atStart.largestBlock).toBeGreaterThan(64 * KIB);
+  expect(atStart.largestBlock).toBeLessThanOrEqual(65 * KIB);
+  expect(atStart.peak).toBeLessThan(200 * KIB);
+});
