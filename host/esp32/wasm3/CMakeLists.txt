@@ -8,4 +8,4 @@ endforeach()
 
 idf_component_register(SRCS ${sources} INCLUDE_DIRS "${root}/build/wasm3")
 # Without a space, since PlatformIO takes each word of a flag on its own.
-target_compile_options(${COMPONENT_LIB} PRIVATE "-include${root}/host/shim/wasm3/wasm3_limits.h" -w)
+target_compile_options(${COMPONENT_LIB} PRIVATE "-include${root}/host/shim/wasm3/wasm3_limits.h" -fno-strict-aliasing -w)
