@@ -1,7 +1,7 @@
 import { Plant, parsePlant } from '../plant/index.js';
 import { blocks, fieldAddress } from '../registers/index.js';
-import { Chip, type HeapFigures } from './chip.js';
-import { loadFirmware, readBuilt } from './firmware.js';
+import { Chip, type ChipSetup, type HeapFigures } from './chip.js';
+import { instantiate, loadFirmware, readBuilt, type Instantiate } from './firmware.js';
 import { FolderFlash, MemoryFlash, type Flash } from './flash.js';
 import { loadProfiles } from './profiles.js';
 import { EXCEPTION_BIT, FunctionCode, ModbusException, withCrc, wordBytes } from './rtu.js';
@@ -23,6 +23,7 @@ export interface VirtualBoardOptions {
   logic?: Uint8Array;
   /** What the board's own clock reads at each start. */
   startUs?: number;
+  instantiate?: Instantiate;
 }
 
 export type PinName = keyof typeof pins.fields;
@@ -39,10 +40,7 @@ export class VirtualBoard {
   private constructor(
     readonly plant: Plant,
     readonly flash: Flash,
-    private readonly firmware: WebAssembly.Module,
-    private readonly logic: Uint8Array,
-    private readonly profileIndex: number,
-    private readonly startUs: number,
+    private readonly setup: Pick<ChipSetup, 'makeFirmware' | 'logic' | 'profileIndex' | 'startUs'>,
   ) {
     plant.line.board.onByte = (byte, damaged) => this.chip?.receive(byte, damaged);
     plant.line.master.onByte = (_byte, damaged) => {
@@ -60,7 +58,13 @@ export class VirtualBoard {
     const flash =
       options.flash ?? (options.stateDir === undefined ? new MemoryFlash() : new FolderFlash(options.stateDir));
     const logic = options.logic ?? (await readBuilt('logic.wasm'));
-    return new VirtualBoard(plant, flash, await loadFirmware(), logic, profileIndex, options.startUs ?? 0);
+    const firmware = await loadFirmware();
+    return new VirtualBoard(plant, flash, {
+      makeFirmware: (imports) => (options.instantiate ?? instantiate)(firmware, imports),
+      logic,
+      profileIndex,
+      startUs: options.startUs ?? 0,
+    });
   }
 
   /** The plant's time, which starts at 0 and runs on through reboots. */
@@ -173,9 +177,12 @@ export class VirtualBoard {
   }
 
   private boot(resetCause: number): void {
-    const { firmware, logic, plant, flash, profileIndex, startUs } = this;
+    const { plant, flash } = this;
     this.chip = new Chip({
-      ...{ firmware, logic, plant, flash, profileIndex, resetCause, startUs },
+      ...this.setup,
+      plant,
+      flash,
+      resetCause,
       onSend: (frame, endUs) => {
         this.sent = { frame, endUs, damaged: false };
         this.onSend?.(frame, this.nowUs);

@@ -29,7 +29,7 @@ export interface HeapFigures {
 }
 
 export interface ChipSetup {
-  firmware: WebAssembly.Module;
+  makeFirmware(imports: WebAssembly.Imports): WebAssembly.Exports;
   logic: Uint8Array;
   plant: Plant;
   flash: Flash;
@@ -58,8 +58,7 @@ export class Chip {
 
   constructor(private readonly setup: ChipSetup) {
     const { clock, tanks } = setup.plant;
-    const instance = new WebAssembly.Instance(setup.firmware, { port: this.imports() });
-    this.exports = instance.exports as unknown as FirmwareExports;
+    this.exports = setup.makeFirmware({ port: this.imports() }) as unknown as FirmwareExports;
     this.exports._initialize();
     this.bytes = new Uint8Array(this.exports.memory.buffer);
     this.words = new Uint16Array(this.exports.memory.buffer);

@@ -35,6 +35,11 @@ export type PortImports = {
   storeErase(name: number): boolean;
 };
 
+/** Makes the firmware's instance at each start. A tool can pass its own, to record the calls both ways. */
+export type Instantiate = (firmware: WebAssembly.Module, imports: WebAssembly.Imports) => WebAssembly.Exports;
+
+export const instantiate: Instantiate = (firmware, imports) => new WebAssembly.Instance(firmware, imports).exports;
+
 export async function readBuilt(name: string): Promise<Uint8Array<ArrayBuffer>> {
   try {
     return new Uint8Array(await readFile(packagePath('build', name)));

@@ -37,7 +37,7 @@ describe('the virtual port', () => {
     play(board, 0, 5000, 5000);
     // The write reached the logic half a character before its reply began.
     const askedUs = replyUs - board.plant.line.board.characterUs / 2;
-    expect(Math.abs(tap.lows(0)[0].startUs - askedUs - HAND_OVER_US / 2)).toBeLessThan(4);
+    expect(Math.abs(tap.lows(0)[0].fromUs - askedUs - HAND_OVER_US / 2)).toBeLessThan(4);
   });
 
   it('plays overdrive slots on an RMT bus only, and no time that a chip could not', async () => {
