@@ -38,7 +38,10 @@ export function review(bus: Bus): void {
     if (asksToPoll(thermometerAt(index))) bus.polling = true;
   }
   bus.setFlag(R.BUS_FLAGS_PARASITE, bus.parasite);
-  bus.link.setLateSampling(word(R.BUS_SETTING_LATE_SAMPLING + bus.setting) != 0);
+  bus.link.setOptions(
+    word(R.BUS_SETTING_LATE_SAMPLING + bus.setting) != 0,
+    word(R.BUS_SETTING_LONG_RESET + bus.setting) != 0,
+  );
   // Those that wait for a bulk conversion get one last.
   if (bus.bulkAwaited && !convertsTogether(bus)) bus.bulkDueUs = min(bus.bulkDueUs, afterMs(100));
 }

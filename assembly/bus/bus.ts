@@ -31,8 +31,6 @@ export class Scan extends Search {
   startedUs: i64;
   first: Device | null;
   last: Device | null;
-  /** Devices found, less errors. */
-  credit: i32;
 }
 
 @unmanaged
@@ -47,6 +45,7 @@ export class Bus {
   choreUs: i64;
   /** Until when it is reserved for the tunnel. */
   keptUntilUs: i64;
+  keyCheckUs: i64;
   chainRom: u64;
   index: i32;
   /** What to add to the constants of record 0. */
@@ -71,7 +70,11 @@ export class Bus {
   longestWaitMs: i32;
   /** Search passes that may still come before the next bulk conversion. */
   passCredit: i32;
+  /** Search passes that go before the sensors, since one new device often means more. */
+  urgentPasses: i32;
   bulkHoldMs: i32;
+  /** Rises with each garbled transaction or pass, and falls with each other. */
+  noise: i32;
   chainPhase: i32;
   /** What `review` works out. */
   parasite: bool;

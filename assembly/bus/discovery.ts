@@ -1,5 +1,6 @@
 // Keeps the device table true: whole searches at intervals, a probe for keys, and a pass for each device in doubt.
-import { nowUs } from '../clock';
+import { afterMs, nowUs } from '../clock';
+import { familyOf } from '../onewire/crc';
 import { Outcome } from '../onewire/outcome';
 import { SEARCH_ROM } from '../onewire/pass';
 import { Finding } from '../onewire/search';
@@ -7,7 +8,9 @@ import { countFault, setWord, word } from '../registers/image';
 import * as R from '../registers/map';
 import { Bus, Scan } from './bus';
 import { Device, deviceMissed, deviceSeen, nextDevice, romSeen } from './devices';
+import { isNoisy } from './health';
 
+const URGENT_PASSES: i32 = 3;
 const KEY_FAMILY: i32 = 0x01;
 const PROBE_INTERVAL_US: i32 = 20_000;
 const FAST_ROUND_INTERVAL_MS: i32 = 150;
@@ -48,7 +51,6 @@ export function startScanPass(bus: Bus, scan: Scan): void {
     scan.begin(SEARCH_ROM, scan == bus.probe ? KEY_FAMILY : 0);
     scan.startedUs = nowUs;
     scan.last = null;
-    scan.credit = 1;
   }
   const guess = guessOf(scan);
   scan.startPass(bus.pass, guess != null && guess.bus == bus ? guess.rom : 0);
@@ -59,17 +61,28 @@ function takeFinding(bus: Bus, scan: Scan): void {
   if (device != null && device.rom == bus.pass.path && device.bus == bus) deviceSeen(device);
   else device = romSeen(bus, bus.pass.path);
   if (device == null) return;
+  if (!device.confirmed) bus.urgentPasses = URGENT_PASSES;
   const last = scan.last;
   if (last == null) scan.first = device;
   else last.successor = device;
   scan.last = device;
 }
 
-function endRound(bus: Bus): void {
-  // On a bus this noisy, a device that was not seen may well be there.
-  const conclusive = !bus.round.abandoned && bus.round.credit >= 0;
+function isProbedKey(bus: Bus, device: Device): bool {
+  return familyOf(device.rom) == KEY_FAMILY && scansFast(bus);
+}
+
+/** A key must depart quickly, or its next touch would be no arrival. */
+function checkKeys(bus: Bus): void {
+  bus.keyCheckUs = afterMs(FAST_ROUND_INTERVAL_MS);
   for (let device = nextDevice(bus, null); device != null; device = nextDevice(bus, device)) {
-    if (conclusive && !device.seen) device.inDoubt = bus.needsVerifying = true;
+    if (isProbedKey(bus, device)) device.inDoubt = bus.needsVerifying = true;
+  }
+}
+
+function endRound(bus: Bus): void {
+  for (let device = nextDevice(bus, null); device != null; device = nextDevice(bus, device)) {
+    if (!device.seen && !bus.round.abandoned && !isProbedKey(bus, device)) device.inDoubt = bus.needsVerifying = true;
     device.seen = false;
   }
   bus.searchedOnce = true;
@@ -78,14 +91,11 @@ function endRound(bus: Bus): void {
 
 export function finishScanPass(bus: Bus, scan: Scan, outcome: Outcome): void {
   const finding = scan.passDone(bus.pass, outcome);
-  if (finding == Finding.Device) {
-    scan.credit++;
-    takeFinding(bus, scan);
-  } else if (finding == Finding.Error) {
-    scan.credit--;
-    countFault(R.BUS_SEARCH_ERRORS + bus.record);
-  }
-  if (!scan.active && scan == bus.round) endRound(bus);
+  if (finding == Finding.Device) takeFinding(bus, scan);
+  if (finding == Finding.Error) countFault(R.BUS_SEARCH_ERRORS + bus.record);
+  if (scan.active) return;
+  if (scan == bus.round) endRound(bus);
+  else if (nowUs >= bus.keyCheckUs) checkKeys(bus);
 }
 
 /** Starts a pass for the first device in doubt; false if there is none. */
@@ -103,6 +113,6 @@ export function finishVerify(bus: Bus, outcome: Outcome): void {
   const device = bus.verifying!;
   if (outcome == Outcome.Done) deviceSeen(device);
   // Noise proves nothing either way, and the next search will ask again.
-  else if (outcome == Outcome.Garbled) device.inDoubt = false;
+  else if (outcome == Outcome.Garbled || isNoisy(bus)) device.inDoubt = false;
   else deviceMissed(device);
 }

@@ -14,6 +14,16 @@ const SUPPLY_OFF_MS: i32 = 500;
 const SUPPLY_SETTLE_MS: i32 = 50;
 const BETWEEN_CYCLES_MS: i32 = 5000;
 
+/** So the score climbs once more than a fifth of all traffic is garbled. */
+const NOISE_FOR_EACH_ERROR: i32 = 4;
+const NOISY: i32 = 8;
+const MAX_NOISE: i32 = 32;
+
+/** On such a bus, a device that does not answer may well be there. */
+export function isNoisy(bus: Bus): bool {
+  return bus.noise > NOISY;
+}
+
 export function qualityOf(outcome: Outcome): i32 {
   if (outcome == Outcome.Shorted) return R.QUALITY_BUS_SHORTED;
   return outcome == Outcome.Garbled ? R.QUALITY_CRC_ERRORS : R.QUALITY_ABSENT;
@@ -34,6 +44,7 @@ function shortBegan(bus: Bus): void {
 /** Takes the end of a transaction or a pass. */
 export function noteOutcome(bus: Bus, outcome: Outcome): void {
   if (outcome == Outcome.Garbled && bus.job < Job.Round) countFault(R.BUS_CRC_ERRORS + bus.record);
+  bus.noise = outcome == Outcome.Garbled ? min(bus.noise + NOISE_FOR_EACH_ERROR, MAX_NOISE) : max(bus.noise - 1, 0);
   if (outcome == Outcome.DriverFault) countFault(R.BUS_DRIVER_FAULTS + bus.record);
   const shorted = bus.link.lineState == Outcome.Shorted;
   if (shorted && !bus.shorted) shortBegan(bus);

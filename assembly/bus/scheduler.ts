@@ -77,6 +77,7 @@ function startChore(bus: Bus): Job {
 
 function startRoundPass(bus: Bus): Job {
   bus.passCredit--;
+  if (bus.urgentPasses > 0) bus.urgentPasses--;
   startScanPass(bus, bus.round);
   return Job.Round;
 }
@@ -89,6 +90,7 @@ function startUrgent(bus: Bus): Job {
     startScanPass(bus, bus.probe);
     return Job.Probe;
   }
+  if (bus.urgentPasses > 0 && bus.round.active) return startRoundPass(bus);
   if (nowUs - bus.headDueUs < CHORE_MAY_DELAY_US || nowUs - bus.choreUs > CHORE_TURN_US) {
     const chore = startChore(bus);
     if (chore != Job.None) {

@@ -1,6 +1,7 @@
 // A channel is a ROM id with a quality and an age. The thermometers' come first, then the DS2438s'.
 import { reserve } from '../arena';
 import { Bus } from '../bus/bus';
+import { isNoisy } from '../bus/health';
 import { afterMs, nowUs, TICK_US } from '../clock';
 import { Monitor } from '../devices/ds2438';
 import { word } from '../registers/image';
@@ -57,7 +58,9 @@ export class Channel {
     const bus = this.bus!;
     // Two cycles, since a jump takes a second conversion, and then the time that a fault may take to show.
     const cycleMs = max(conversionMs, bus.longestWaitMs);
-    this.staleAge = bus.samplingPeriod + (2 * cycleMs + 20 * bus.channelCount + 1500) / 100;
+    // Beyond about 40 sensors a bus is always behind, and a reading waits its turn both before and after.
+    const queueMs = max(20 * bus.channelCount, 60 * bus.channelCount - 1500);
+    this.staleAge = bus.samplingPeriod + (2 * cycleMs + queueMs + 1500) / 100;
     return <i32>((nowUs - this.readyUs) / TICK_US);
   }
 
@@ -71,7 +74,7 @@ export class Channel {
     this.dueUs = nowUs;
     if (this.isThermometer) changetype<Thermometer>(this).countFailure(quality);
     if (++this.failures < TRIES) return;
-    this.giveUp(quality);
+    this.giveUp(quality == R.QUALITY_ABSENT && isNoisy(this.bus!) ? R.QUALITY_CRC_ERRORS : quality);
     this.dueUs = afterMs(RETRY_AFTER_FAULT_MS);
   }
 

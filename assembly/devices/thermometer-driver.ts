@@ -9,7 +9,7 @@ import { configFor } from './ds18b20';
 import { Reading } from './reading';
 import { checkScratchpad, decodeScratchpad, SCRATCHPAD_BYTES } from './scratchpad';
 import { beginSetup, takeReadBack, takeStored } from './thermometer-setup';
-import { judgeConversion } from './thermometer-verdict';
+import { failedToConvert, judgeConversion } from './thermometer-verdict';
 
 export const enum Phase {
   ReadPowerSupply,
@@ -79,12 +79,15 @@ export function startThermometer(sensor: Thermometer, transaction: Transaction):
 }
 
 function conversionStarted(sensor: Thermometer, busy: bool): void {
-  // Without this, a lost command would pass the last conversion off as a new one.
-  if (!busy && sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE)) return sensor.fail(R.QUALITY_ABSENT);
   if (busy && !sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE)) sensor.setFlag(R.CHANNEL_DETAIL_FLAGS_POLLABLE, true);
   sensor.acknowledged = busy;
   sensor.fromBulk = false;
   sensor.convertUs = nowUs;
+  if (failedToConvert(sensor)) {
+    // Its scratchpad will say why.
+    sensor.phase = Phase.ReadResult;
+    return;
+  }
   if (!busy && sensor.command == R.COMMAND_CODE_MEASURE_CONVERSION) sensor.endCommand(false);
   if (busy && wantsMeasuring(sensor)) {
     sensor.phase = Phase.Poll;
@@ -109,10 +112,8 @@ function scratchpadRead(sensor: Thermometer, bytes: usize): void {
   if (quality != R.QUALITY_GOOD) return sensor.fail(quality);
   const reading = changetype<Reading>(READING);
   decodeScratchpad(familyOf(sensor.rom), bytes, reading);
-  if (sensor.phase == Phase.ReadResult) {
-    sensor.failures = 0;
-    judgeConversion(sensor, bytes, reading);
-  } else if (sensor.phase == Phase.ReadStored) {
+  if (sensor.phase == Phase.ReadResult) judgeConversion(sensor, bytes, reading);
+  else if (sensor.phase == Phase.ReadStored) {
     sensor.failures = 0;
     takeStored(sensor, bytes, reading);
   } else takeReadBack(sensor, bytes, reading);

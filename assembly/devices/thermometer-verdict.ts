@@ -31,6 +31,11 @@ export function holdsPowerOnValue(sensor: Thermometer): bool {
   return raw == POWER_ON_RAW || raw == CLONE_POWER_ON_RAW;
 }
 
+/** A sensor that always answers busy to its own Convert T did not, so its scratchpad holds an older conversion. */
+export function failedToConvert(sensor: Thermometer): bool {
+  return !sensor.acknowledged && !sensor.fromBulk && sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE);
+}
+
 function wasReset(sensor: Thermometer, bytes: usize, reading: Reading): bool {
   if (reading.resolutionBits != sensor.resolutionBits) return true;
   const powerOnBytes = reading.quality == R.QUALITY_SENSOR_RESET;
@@ -42,11 +47,12 @@ function wasReset(sensor: Thermometer, bytes: usize, reading: Reading): bool {
 /** Bytes that a conversion has left unchanged may never have been converted. */
 function needsAnotherConversion(sensor: Thermometer, bytes: usize, measured: bool): bool {
   const pollable = sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE);
-  const suspicious = !sensor.proven && !pollable && holdsPowerOnValue(sensor);
+  const unconverted = !sensor.proven && holdsPowerOnValue(sensor);
   const signature = signatureOf(bytes);
   if (signature != sensor.signature) {
-    // It took the doubled wait to get a value, so it keeps that wait.
-    if (suspicious && sensor.attempts > 0) {
+    // It took more than one wait to get a value: time it, or where that cannot be done keep the doubled wait.
+    if (unconverted && sensor.attempts > 0 && pollable) sensor.needsMeasuring = true;
+    else if (unconverted && sensor.attempts > 0) {
       sensor.measuredMs = <u16>word(R.CHANNEL_DETAIL_CONVERSION_TIME + sensor.detail);
       sensor.setFlag(R.CHANNEL_DETAIL_FLAGS_SLOW, true);
     }
@@ -54,7 +60,7 @@ function needsAnotherConversion(sensor: Thermometer, bytes: usize, measured: boo
     return false;
   }
   if (measured || (sensor.proven && (sensor.acknowledged || sensor.bus!.samplingPeriod <= RECENT_PERIOD))) return false;
-  return sensor.attempts++ < (suspicious ? 2 : 1);
+  return sensor.attempts++ < (unconverted && !pollable ? 2 : 1);
 }
 
 function publishProbe(sensor: Thermometer, reading: Reading): void {
@@ -71,10 +77,12 @@ export function judgeConversion(sensor: Thermometer, bytes: usize, reading: Read
     sensor.count(starved ? R.CHANNEL_DETAIL_SUPPLY_FAULTS : R.CHANNEL_DETAIL_RESETS);
     return sensor.giveUp(starved ? R.QUALITY_SUPPLY_TOO_WEAK : R.QUALITY_SENSOR_RESET);
   }
+  sensor.phase = Phase.ConvertT;
+  if (failedToConvert(sensor)) return sensor.fail(R.QUALITY_STALE);
+  sensor.failures = 0;
   const measured = sensor.justMeasured;
   if (measured) acceptMeasurement(sensor);
   // Unless a value is published, the next conversion follows at once whatever the sampling period.
-  sensor.phase = Phase.ConvertT;
   sensor.dueUs = 0;
   if (needsAnotherConversion(sensor, bytes, measured)) return;
   sensor.proven = true;

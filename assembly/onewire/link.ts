@@ -47,10 +47,12 @@ export class Link {
     this.timing.tune(this.riseTicks);
   }
 
-  setLateSampling(on: bool): void {
-    if (on == this.timing.lateSampling) return;
-    this.timing.lateSampling = on;
-    this.timing.tune(this.riseTicks);
+  setOptions(lateSampling: bool, longReset: bool): void {
+    const timing = this.timing;
+    if (lateSampling == timing.lateSampling && longReset == timing.longReset) return;
+    timing.lateSampling = lateSampling;
+    timing.longReset = longReset;
+    timing.tune(this.riseTicks);
   }
 
   reset(): void {

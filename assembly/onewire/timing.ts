@@ -1,12 +1,15 @@
 // Slot timings in ticks of 0.1 µs, each beside the window that the datasheets allow. Pure: no wire is touched here.
 
 const RESET_LOW: i32 = 4900; // 480–640 µs
+const LONG_RESET_LOW: i32 = 7000; // 690–720 µs for loggers below 4.5 V
 const RESET_HIGH: i32 = 4900; // over 480 µs from the line's rise
 const ZERO_LOW: i32 = 602; // 60–120 µs
-const ONE_LOW: i32 = 30; // 1–15 µs with the rise, which leaves 12 µs for that
+const ONE_LOW: i32 = 52; // from 1 µs for thermometers, and from 5 µs for memories and loggers
+const ONE_LOW_ON_WIRE: i32 = 140; // under 15 µs, so a slow cable shortens our part
+const SHORTEST_ONE_LOW: i32 = 20;
 const RECOVERY: i32 = 50; // 1 µs for thermometers, 5 µs for memories and loggers
-const SAMPLE: i32 = 90; // after our own low, and before a device may let go at 15 µs
-const LATE_SAMPLE: i32 = 190;
+const SAMPLE: i32 = 100; // after our own low, and before a device may let go at 15 µs
+const LATE_SAMPLE: i32 = 200;
 
 const OVERDRIVE_RESET_LOW: i32 = 720; // 70–80 µs suits every family
 const OVERDRIVE_RESET_HIGH: i32 = 600; // over 48 µs
@@ -52,20 +55,22 @@ export class Timing {
   resetIdleTicks: i32;
   overdrive: bool;
   lateSampling: bool;
+  longReset: bool;
 
   tune(riseTicks: i32): void {
     const fast = this.overdrive;
     const zeroLow = fast ? OVERDRIVE_ZERO_LOW : ZERO_LOW;
     // Once for the line to cross the threshold, and once more for it to charge the devices.
     const period = zeroLow + 2 * riseTicks + (fast ? OVERDRIVE_RECOVERY : RECOVERY);
-    const resetLow = fast ? OVERDRIVE_RESET_LOW : RESET_LOW;
+    const resetLow = fast ? OVERDRIVE_RESET_LOW : this.longReset ? LONG_RESET_LOW : RESET_LOW;
+    const oneLow = min(ONE_LOW, max(ONE_LOW_ON_WIRE - riseTicks, SHORTEST_ONE_LOW));
     this.riseTicks = riseTicks;
     this.resetLowTicks = resetLow;
     // The reset measures the rise, so it must suit any.
     this.resetSlot = slot(resetLow, resetLow + (fast ? OVERDRIVE_RESET_HIGH : RESET_HIGH + MAX_RISE));
     this.resetIdleTicks = resetLow + MAX_RISE + IDLE_MARGIN;
     this.zeroSlot = slot(zeroLow, period);
-    this.oneSlot = slot(fast ? OVERDRIVE_ONE_LOW : ONE_LOW, period);
+    this.oneSlot = slot(fast ? OVERDRIVE_ONE_LOW : oneLow, period);
     this.idleTicks = period + IDLE_MARGIN;
     this.thresholdTicks = riseTicks + (fast ? OVERDRIVE_SAMPLE : this.lateSampling ? LATE_SAMPLE : SAMPLE);
     this.thresholdLanes = (<u64>this.thresholdTicks * LANE_ONES) | LANE_TOPS;

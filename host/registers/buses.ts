@@ -63,6 +63,12 @@ export const busBlocks = {
       },
       fastScan: { offset: 3, type: 'u16', values: OFF_ON, doc: 'Look for DS1990A keys between all transactions' },
       lateSampling: { offset: 4, type: 'u16', values: OFF_ON, doc: 'Sample read slots 10 µs later' },
+      longReset: {
+        offset: 5,
+        type: 'u16',
+        values: OFF_ON,
+        doc: 'Resets of 700 µs, which a DS1922 or DS1923 needs below 4.5 V and a DS2431 does not allow',
+      },
     },
   },
 } as const satisfies Record<string, Block>;

@@ -30,6 +30,7 @@ describe('slot timing', () => {
       expect(lowOf(timing.zeroSlot)).toBeGreaterThanOrEqual(600);
       expect(highOf(timing.zeroSlot) - rise).toBeGreaterThanOrEqual(50);
       expect(lowOf(timing.oneSlot) + rise).toBeLessThan(150);
+      expect(lowOf(timing.oneSlot) + rise).toBeGreaterThanOrEqual(50);
       expect(timing.idleTicks).toBeGreaterThan(max(lowOf(timing.zeroSlot) + rise, highOf(timing.oneSlot)));
     }
   });
