@@ -28,6 +28,8 @@ export class Plant {
   readonly line = new Line(this.clock);
   /** Called with false when a `reboot` event cuts the board's power, and with true when it is back. */
   onPower: ((on: boolean) => void) | undefined;
+  /** While set, the timed events that fall due are skipped. */
+  eventsPaused = false;
 
   private readonly byRom = new Map<string, Device>();
   private readonly log = new ViolationLog();
@@ -125,7 +127,7 @@ export class Plant {
       // To the nanosecond, or 8.2 s would fall just short of 8,200,000 µs.
       this.clock.at(Math.round((round * (repeat ?? 0) + event.at) * 1e9) / 1e3, () => {
         schedule(count + 1);
-        this.happen(event);
+        if (!this.eventsPaused) this.happen(event);
       });
     };
     if (events.length > 0) schedule(0);

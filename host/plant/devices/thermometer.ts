@@ -63,6 +63,8 @@ const COPY_US = 10_000;
 export class Thermometer extends Device {
   /** Copies to EEPROM that ran to their end, whether or not it was worn out. */
   eepromWrites = 0;
+  starved: ThermometerKeys['starved'] = 'none';
+  thermocoupleFault = 0;
   private readonly temperature = new Ramp(20);
   private readonly history: Conversion[] = [];
   private readonly pad = new Uint8Array(8);
@@ -76,11 +78,9 @@ export class Thermometer extends Device {
   private convertingBits = 12;
   private underpowered = false;
   private copiedAtUs = Infinity;
-  private starved: ThermometerKeys['starved'] = 'none';
   private spikeCelsius: number | undefined;
   private conversionsToLose = 0;
   private coldJunctionCelsius = 25;
-  private thermocoupleFault = 0;
 
   constructor(
     context: DeviceContext,

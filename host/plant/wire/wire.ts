@@ -49,6 +49,7 @@ export class Wire {
   riseTicks = 3;
   /** The master drives the high level too, so no device may answer. */
   pushPull = false;
+  bitErrorRate = 0;
   bitErrors = 0;
 
   private readonly inspector = new Inspector((kind, message) => this.violation(kind, message));
@@ -61,7 +62,6 @@ export class Wire {
   private standardLimits = STANDARD_LIMITS;
   private overdriveLimits = OVERDRIVE_LIMITS;
   private overdriveUsed = false;
-  private bitErrorRate = 0;
   private missedPresenceRate = 0;
   private slotsBeforeError = Infinity;
   private excusedResets = 0;
@@ -73,6 +73,10 @@ export class Wire {
     private readonly random: Random,
     private readonly log: ViolationLog,
   ) {}
+
+  get riseUs(): number {
+    return this.riseTicks / TICKS_PER_US;
+  }
 
   configure(keys: Keys<typeof wireKeys>): void {
     if (keys.rise_us !== undefined) this.riseTicks = Math.round(keys.rise_us * TICKS_PER_US);
