@@ -25,10 +25,28 @@ async function createProgram(): Promise<Command> {
   return program;
 }
 
+const EARLY_OPTION = /^(-[pab]|--(port|address|baud|parity|stop-bits|timeout|json))(=|$)/;
+
+/** Lets `--port` and its like stand before the command's name too, as in `wiregauge -p COM3 config export`. */
+function withOptionsLast(program: Command, args: readonly string[]): string[] {
+  const rest = [...args];
+  const names: string[] = [];
+  const options: string[] = [];
+  for (let command = program; rest.length > 0 && command.commands.length > 0; ) {
+    const child = command.commands.find((candidate) => candidate.name() === rest[0]);
+    if (child) names.push(...rest.splice(0, 1));
+    else if (EARLY_OPTION.test(rest[0])) options.push(...rest.splice(0, /^--json|=/.test(rest[0]) ? 1 : 2));
+    else break;
+    command = child ?? command;
+  }
+  return [...names, ...options, ...rest];
+}
+
 /** Runs one command line and gives its exit code. It never throws. */
 export async function run(args: readonly string[]): Promise<number> {
   try {
-    await (await createProgram()).parseAsync(args, { from: 'user' });
+    const program = await createProgram();
+    await program.parseAsync(withOptionsLast(program, args), { from: 'user' });
     return ExitCode.ok;
   } catch (error) {
     if (!(error instanceof CommanderError)) return report(error);

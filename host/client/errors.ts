@@ -19,7 +19,7 @@ const MEANINGS: Record<number, string> = {
   [Exception.illegalFunction]: 'it does not allow this now',
   [Exception.illegalAddress]: 'its firmware has no such register, or the register is read-only',
   [Exception.illegalValue]: 'it does not accept the value',
-  [Exception.deviceFailure]: 'its logic is not running, or it could not store the value',
+  [Exception.deviceFailure]: 'its logic is not running, or its flash has failed; run "wiregauge doctor"',
   [Exception.busy]: 'it is busy',
 };
 

@@ -17,6 +17,7 @@ const PIN_REFUSALS: Record<string, string> = {
   usedTwice: 'that pin is used twice',
   required: 'it needs a pin',
   noRmtChannel: 'the chip has no RMT channel left',
+  outOfRange: 'the value is out of range',
   noCounter: 'the chip has no pulse counter',
 };
 

@@ -1,5 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { EXCEPTION_BIT, FunctionCode, withCrc, wordBytes } from '../virtual/rtu.js';
 import { RefusedError } from './errors.js';
+import { bytesToWords } from './fields.js';
 import { silence } from './port-errors.js';
 import { DEFAULT_LINE, type Line, type Transport } from './transport.js';
 
@@ -8,22 +10,6 @@ export interface SimulatedBoard {
   readonly nowUs: number;
   advance(seconds: number): void;
   request(frame: Uint8Array): Uint8Array | undefined;
-}
-
-const READ_HOLDING = 3;
-const WRITE_MULTIPLE = 16;
-
-function wordBytes(words: readonly number[]): number[] {
-  return words.flatMap((word) => [word >> 8, word & 0xff]);
-}
-
-function withCrc(bytes: number[]): Uint8Array {
-  let crc = 0xffff;
-  for (const byte of bytes) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >> 1) ^ 0xa001 : crc >> 1;
-  }
-  return Uint8Array.from([...bytes, crc & 0xff, crc >> 8]);
 }
 
 /** Talks to a virtual board in its own time: requests and waits advance the board's clock, and nothing else does. */
@@ -43,12 +29,12 @@ export class VirtualTransport implements Transport {
   }
 
   async read(address: number, count: number): Promise<number[]> {
-    const reply = this.exchange([READ_HOLDING, ...wordBytes([address, count])]);
-    return Array.from({ length: count }, (_, index) => (reply[3 + 2 * index] << 8) | reply[4 + 2 * index]);
+    const reply = this.exchange([FunctionCode.readRegisters, ...wordBytes([address, count])]);
+    return bytesToWords(reply.subarray(3, -2));
   }
 
   async write(address: number, words: readonly number[]): Promise<void> {
-    this.exchange([WRITE_MULTIPLE, ...wordBytes([address, words.length]), 2 * words.length, ...wordBytes(words)]);
+    this.exchange([FunctionCode.writeRegisters, ...wordBytes([address, words.length]), 2 * words.length, ...wordBytes(words)]);
   }
 
   async wait(seconds: number, signal?: AbortSignal): Promise<void> {
@@ -66,7 +52,7 @@ export class VirtualTransport implements Transport {
   private exchange(request: number[]): Uint8Array {
     const reply = this.board.request(withCrc([this.line.address, ...request]));
     if (!reply) throw silence(this.port, this.line, false);
-    if (reply[1] & 0x80) throw new RefusedError(reply[2]);
+    if (reply[1] & EXCEPTION_BIT) throw new RefusedError(reply[2]);
     return reply;
   }
 }

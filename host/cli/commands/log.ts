@@ -104,7 +104,7 @@ class LogFile {
 
 export function register(program: Command): void {
   addSeriesOptions(boardCommand(program, 'log'), 10)
-    .summary('write them to a CSV file')
+    .summary('write temperatures and tank levels to a CSV file')
     .description(
       'Add readings to a CSV file, a row for each value. It carries on when the adapter is unplugged and plugged back.',
     )

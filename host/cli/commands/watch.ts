@@ -6,7 +6,7 @@ import { snapshotJson, snapshotLines } from '../tables.js';
 
 export function register(program: Command): void {
   addSeriesOptions(boardCommand(program, 'watch'), 1)
-    .summary('show them live')
+    .summary('show temperatures and tank levels live')
     .description(
       'Show temperatures and tank levels live. It carries on when the adapter is unplugged and plugged back.',
     )
