@@ -32,7 +32,7 @@ function withOptionsLast(program: Command, args: readonly string[]): string[] {
   const rest = [...args];
   const names: string[] = [];
   const options: string[] = [];
-  for (let command = program; rest.length > 0 && command.commands.length > 0; ) {
+  for (let command = program; rest.length > 0 && command.commands.length > 0;) {
     const child = command.commands.find((candidate) => candidate.name() === rest[0]);
     if (child) names.push(...rest.splice(0, 1));
     else if (EARLY_OPTION.test(rest[0])) options.push(...rest.splice(0, /^--json|=/.test(rest[0]) ? 1 : 2));

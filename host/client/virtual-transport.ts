@@ -34,7 +34,12 @@ export class VirtualTransport implements Transport {
   }
 
   async write(address: number, words: readonly number[]): Promise<void> {
-    this.exchange([FunctionCode.writeRegisters, ...wordBytes([address, words.length]), 2 * words.length, ...wordBytes(words)]);
+    this.exchange([
+      FunctionCode.writeRegisters,
+      ...wordBytes([address, words.length]),
+      2 * words.length,
+      ...wordBytes(words),
+    ]);
   }
 
   async wait(seconds: number, signal?: AbortSignal): Promise<void> {

@@ -17,7 +17,11 @@ it('the guide leads to a level that holds at another temperature', async () => {
   board.apply({ tank: 1, percent: 50, celsius: 55 });
   board.advance(5);
   const reading = await client.tank(1).read();
-  expect(reading).toMatchObject({ percent: expect.closeTo(50, 0.7), heightMm: 500, litres: expect.closeTo(1000, -0.7) });
+  expect(reading).toMatchObject({
+    percent: expect.closeTo(50, 0.7),
+    heightMm: 500,
+    litres: expect.closeTo(1000, -0.7),
+  });
 });
 
 it.each([
@@ -62,5 +66,8 @@ it.each([0.15, 1])("the fit finds the plant's water share of %d", async (share) 
     board.advance(5);
   };
   const result = await wiregauge(board, 'calibrate 1 --fit-water-share --json', { input: '\n\n', onOutput });
-  expect(result.json()).toMatchObject({ percent: expect.closeTo(80, 0.7), settings: { waterShare: expect.closeTo(100 * share, 0) } });
+  expect(result.json()).toMatchObject({
+    percent: expect.closeTo(80, 0.7),
+    settings: { waterShare: expect.closeTo(100 * share, 0) },
+  });
 });

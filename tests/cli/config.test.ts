@@ -1,6 +1,13 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { blocks, ConnectionError, exportConfig, importConfig, parseConfig, Wiregauge } from '../../host/client/index.js';
+import {
+  blocks,
+  ConnectionError,
+  exportConfig,
+  importConfig,
+  parseConfig,
+  Wiregauge,
+} from '../../host/client/index.js';
 import type { VirtualBoard } from '../../host/virtual/index.js';
 import { A, B, rom, running, tapped, twoSensors } from '../client/support.js';
 import { scratchPath, wiregauge } from './support.js';
@@ -101,7 +108,9 @@ describe('a bad file changes nothing', () => {
     const before = image(board);
     const stop = new AbortController();
     const client = await Wiregauge.connect(tapped(board, { after: ({ words }) => words && stop.abort() }));
-    await expect(importConfig(client, parseConfig(good), { signal: stop.signal })).rejects.toThrow('Nothing was changed');
+    await expect(importConfig(client, parseConfig(good), { signal: stop.signal })).rejects.toThrow(
+      'Nothing was changed',
+    );
     expect(image(board)).toEqual(before);
   });
 
@@ -118,10 +127,10 @@ describe('a bad file changes nothing', () => {
 it('damaged settings are not exported as if they were the real ones', async () => {
   const { board, client } = await running();
   await client.channel(0).setName('Flow');
-  const longest = [...(board.flash as unknown as { blobs: Map<unknown, Uint8Array> }).blobs.values()].find((blob) =>
+  const names = [...(board.flash as unknown as { blobs: Map<unknown, Uint8Array> }).blobs.values()].find((blob) =>
     Buffer.from(blob).includes('lF'),
   );
-  longest![20] ^= 1;
+  names![20] ^= 1;
   board.apply({ reboot: true });
   await expect(exportConfig(client)).rejects.toThrow('damaged');
   expect((await wiregauge(board, 'doctor')).stdout).toContain('config accept-defaults');
@@ -132,9 +141,14 @@ it('damaged settings are not exported as if they were the real ones', async () =
 describe('get and set', () => {
   it('go by name and in real units', async () => {
     const { board } = await running();
-    await wiregauge(board, 'config set busSetting.2.samplingPeriod=2.5 bus-setting.2.strong-pull-up=forced line.address=3');
+    await wiregauge(
+      board,
+      'config set busSetting.2.samplingPeriod=2.5 bus-setting.2.strong-pull-up=forced line.address=3',
+    );
     expect(board.peek(8010, 3)).toEqual([25, 2, 2]);
-    expect((await wiregauge(board, 'config get busSetting.2 -a 3')).stdout).toMatch(/2.samplingPeriod +2.5 s +0 to 3600 s/);
+    expect((await wiregauge(board, 'config get busSetting.2 -a 3')).stdout).toMatch(
+      /2.samplingPeriod +2.5 s +0 to 3600 s/,
+    );
   });
 
   it.each([
@@ -144,7 +158,10 @@ describe('get and set', () => {
     ['general.autoBind=off general.jumpLimit=', 'it takes 0 to 2000 °C'],
   ])('"set %s" sets nothing', async (line, message) => {
     const { board, client } = await running();
-    expect(await wiregauge(board, `config set ${line}`)).toMatchObject({ code: 2, stderr: expect.stringContaining(message) });
+    expect(await wiregauge(board, `config set ${line}`)).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining(message),
+    });
     expect(await client.readField('general', 'autoBind')).toBe('on');
   });
 

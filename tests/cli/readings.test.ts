@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { ConnectionError } from '../../host/client/index.js';
 import { A, B, tapped, twoSensors } from '../client/support.js';
@@ -22,10 +22,12 @@ describe('the command line', () => {
   it('every command that the help lists is in the manual', async () => {
     const { code, stdout } = await wiregauge(undefined, '--help');
     expect(code).toBe(0);
-    const manual = readFileSync('docs/command.md', 'utf8');
+    const manual = readdirSync('docs')
+      .flatMap((page) => (page.endsWith('.md') ? readFileSync(`docs/${page}`, 'utf8') : []))
+      .join();
     const commands = [...stdout.split('Commands:')[1].matchAll(/^ {2}(?!help)([a-z]+) /gm)].map((match) => match[1]);
     expect(commands).toContain('calibrate');
-    expect(commands.filter((name) => !manual.includes(`\`${name}`))).toEqual([]);
+    expect(commands.filter((name) => !new RegExp(`(\`|wiregauge )${name}\\b`).test(manual))).toEqual([]);
   });
 
   it('a silent board exits with 3, and scan finds it', async () => {
@@ -79,7 +81,10 @@ describe('watch and log', () => {
 
   it('watch shows no old value during an outage, and carries on', async () => {
     const { code, stdout } = await wiregauge(await unplugged(), 'watch -i 2 -n 3 --json');
-    const samples = stdout.trim().split('\n').map((line) => JSON.parse(line));
+    const samples = stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line));
     expect(samples.map((it) => it.channels?.[0].celsius ?? it.error)).toEqual([21.5625, 'There is no port.', 21.5625]);
     expect(code).toBe(0);
   });
@@ -93,7 +98,9 @@ describe('watch and log', () => {
     expect(header).toBe('\uFEFFtime,kind,number,name,rom,value,unit,quality,age_s,height_mm,volume_l,frequency_hz');
     const sample = ['0 21.5625 good', '1 -10.25 good'];
     expect(
-      rows.map((row) => row.split(',')).flatMap((cells) => (cells[1] === 'tank' ? [] : `${cells[2]} ${cells[5]} ${cells[7]}`)),
+      rows
+        .map((row) => row.split(','))
+        .flatMap((cells) => (cells[1] === 'tank' ? [] : `${cells[2]} ${cells[5]} ${cells[7]}`)),
     ).toEqual([...sample, '  unreachable', ...sample, ...sample]);
   });
 

@@ -5,7 +5,9 @@ import { wiregauge } from './support.js';
 describe('channels', () => {
   it('binds in any spelling, names, lists and frees', async () => {
     const { board } = await twoSensors();
-    expect((await wiregauge(board, 'channels bind 7 28-000000000002')).stderr).toContain('channel 1, which is now free');
+    expect((await wiregauge(board, 'channels bind 7 28-000000000002')).stderr).toContain(
+      'channel 1, which is now free',
+    );
     await wiregauge(board, ['channels', 'name', '7', 'Cold room']);
     expect((await wiregauge(board, 'channels --spelling linux --json')).json()).toMatchObject([
       { channel: 0, rom: '28-000000000001', bus: 1, model: 'ds18b20' },
@@ -45,7 +47,8 @@ describe('channels', () => {
 });
 
 describe('identify', () => {
-  const warming = (...events: object[]) => twoSensors({ events: events.map((event) => ({ at: 6, over: 10, ...event })) });
+  const warming = (...events: object[]) =>
+    twoSensors({ events: events.map((event) => ({ at: 6, over: 10, ...event })) });
 
   it('names the probe that warms', async () => {
     const { board } = await warming({ device: A, celsius: 22 }, { device: B, celsius: 0 });
@@ -73,7 +76,10 @@ describe('sensor', () => {
     expect((await wiregauge(board, 'sensor save 0')).stdout).toContain('3CFB in EEPROM');
     expect([...sensor.eeprom].slice(0, 3)).toEqual([0x3c, 0xfb, 0x3f]);
     await wiregauge(board, 'sensor set 0 --resolution 9 --alarm-high 70');
-    expect((await wiregauge(board, 'sensor restore 0 --json')).json().settings).toMatchObject({ resolution: 10, alarmHigh: 60 });
+    expect((await wiregauge(board, 'sensor restore 0 --json')).json().settings).toMatchObject({
+      resolution: 10,
+      alarmHigh: 60,
+    });
     expect((await wiregauge(board, 'sensor set 0 --alarm-low 61')).code).toBe(2);
     await wiregauge(board, 'sensor set 0 --alarm-low none --alarm-high none --user-bytes 1A2B --offset 1.5 --save');
     expect([...sensor.eeprom].slice(0, 2)).toEqual([0x1a, 0x2b]);
@@ -103,7 +109,10 @@ describe('sensor', () => {
     await client.bus(1).configure({ samplingPeriod: 600 });
     board.advance(2);
     board.apply({ device: A, celsius: 25 });
-    expect((await wiregauge(board, 'sensor convert --json')).json()).toMatchObject([{ celsius: 25 }, { celsius: -10.25 }]);
+    expect((await wiregauge(board, 'sensor convert --json')).json()).toMatchObject([
+      { celsius: 25 },
+      { celsius: -10.25 },
+    ]);
     expect((await wiregauge(board, 'sensor alarms 1 --json')).json()).toMatchObject([{ channel: 1 }]);
   });
 });
@@ -144,6 +153,9 @@ describe('doctor', () => {
       board.advance(10);
     }
     expect((await wiregauge(board, 'doctor')).stdout).toContain('has been held low');
-    expect(await wiregauge(board, 'doctor --fresh 3')).toMatchObject({ code: 0, stdout: expect.stringContaining('No faults') });
+    expect(await wiregauge(board, 'doctor --fresh 3')).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('No faults'),
+    });
   });
 });

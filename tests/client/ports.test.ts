@@ -63,7 +63,10 @@ describe('over TCP', () => {
 
 describe.skipIf(missing('socat'))('on a serial port', () => {
   async function plugIn(near: string, far: string) {
-    const socat = spawn('socat', [near, far].map((link) => `pty,raw,echo=0,link=${link}`));
+    const socat = spawn(
+      'socat',
+      [near, far].map((link) => `pty,raw,echo=0,link=${link}`),
+    );
     onTestFinished(() => void socat.kill());
     await vi.waitUntil(() => existsSync(near) && existsSync(far), timeoutMs);
     return () => Promise.all([once(socat, 'exit'), socat.kill()]);
@@ -80,7 +83,7 @@ describe.skipIf(missing('socat'))('on a serial port', () => {
     const runner = await realTime();
     const serve = async () => {
       unplug = await plugIn(near, far);
-      return serveSerial(runner, far, () => undefined);
+      return serveSerial(runner, far);
     };
     let server = await serve();
     const client = await connect(near);

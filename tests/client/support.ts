@@ -18,7 +18,13 @@ export async function running(devices: { rom: string; [key: string]: unknown }[]
 }
 
 export function twoSensors(rest: object = {}) {
-  return running([{ rom: A, celsius: 21.5625 }, { rom: B, celsius: -10.25 }], rest);
+  return running(
+    [
+      { rom: A, celsius: 21.5625 },
+      { rom: B, celsius: -10.25 },
+    ],
+    rest,
+  );
 }
 
 type Hook = (request: { address: number; words?: readonly number[] }) => void;
