@@ -12,11 +12,11 @@
 
 enum { FEATURE_OVERDRIVE = 1, FEATURE_SUPPLY_SWITCH = 2 };
 
+#define UNUSED __attribute__((unused))
+
 // `stack` has a cell for the result, if there is one, and then one for each argument.
-#define IMPORT(name)                                                                                        \
-  static const void *name(IM3Runtime runtime __attribute__((unused)),                                       \
-                          IM3ImportContext context __attribute__((unused)), uint64_t *stack, void *memory \
-                          __attribute__((unused)))
+#define IMPORT(name) \
+  static const void *name(IM3Runtime runtime UNUSED, IM3ImportContext call UNUSED, uint64_t *stack, void *memory UNUSED)
 
 #define REQUIRE(condition, text) \
   if (!(condition)) return WG_BAD_CALL text

@@ -78,7 +78,8 @@ wg_exception wg_pin_settings_write(const wg_pins *pins) {
   if (refusal.reason != 0) return WG_ILLEGAL_VALUE;
   if (same(pins, &wanted) && !damaged()) return WG_OK;
   // Without a good record of the pins that work, the new ones would get no trial.
-  if (damaged() && !on_trial && !wg_store_save(PROVEN_KEY, &started_with, sizeof started_with)) return WG_DEVICE_FAILURE;
+  const bool mend_proven = damaged() && !on_trial;
+  if (mend_proven && !wg_store_save(PROVEN_KEY, &started_with, sizeof started_with)) return WG_DEVICE_FAILURE;
   if (!wg_store_save(WANTED_KEY, pins, sizeof *pins)) return WG_DEVICE_FAILURE;
   wg_image_set_flag(WG_REG_BOARD_FLAGS, WG_REG_BOARD_FLAGS_PINS_DAMAGED, false);
   show_wanted(pins);

@@ -11,7 +11,7 @@
 int64_t wg_port_now_us(void);
 
 // Keeps the other context out. Never nested, never around a call into the port, and held at most for the copying of
-// one block of registers (2,000 words; 125 in the line context).
+// one block of registers (2,000 words), or in the line context of 125 words or 2,000 inputs.
 void wg_port_lock(void);
 void wg_port_unlock(void);
 

@@ -172,7 +172,8 @@ wg_fault wg_runtime_write(uint32_t address, const uint16_t *words, uint32_t coun
 
 uint16_t wg_runtime_classify(wg_fault fault) {
   if (fault == endless_loop) return WG_REG_BOARD_LOGIC_FAILURE_ENDLESS_LOOP;
-  if (fault == m3Err_mallocFailed || fault == m3Err_mallocFailedCodePage) return WG_REG_BOARD_LOGIC_FAILURE_OUT_OF_MEMORY;
+  const bool out_of_memory = fault == m3Err_mallocFailed || fault == m3Err_mallocFailedCodePage;
+  if (out_of_memory) return WG_REG_BOARD_LOGIC_FAILURE_OUT_OF_MEMORY;
   if (strncmp(fault, WG_BAD_CALL, sizeof WG_BAD_CALL - 1) == 0) return WG_REG_BOARD_LOGIC_FAILURE_BAD_CALL;
   return has_run ? WG_REG_BOARD_LOGIC_FAILURE_TRAP : WG_REG_BOARD_LOGIC_FAILURE_BAD_MODULE;
 }

@@ -11,8 +11,9 @@
 #include "store.h"
 
 #define LINE_KEY WG_KEY(1, WG_REG_LINE)
-#define LINE_FIELD(name) \
-  [WG_REG_LINE_##name - WG_REG_LINE] = {WG_REG_LINE_##name##_MIN, WG_REG_LINE_##name##_MAX, WG_REG_LINE_##name##_INITIAL}
+#define LINE_FIELD(name)                                                                    \
+  [WG_REG_LINE_##name - WG_REG_LINE] = {WG_REG_LINE_##name##_MIN, WG_REG_LINE_##name##_MAX, \
+                                        WG_REG_LINE_##name##_INITIAL}
 
 // The block's unused words take only 0.
 static const struct {

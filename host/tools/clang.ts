@@ -22,7 +22,7 @@ function readTree(paths: string[]): Tree {
 
 /** Runs clang on copies of some of the package's files, and gives the files that it then has at the top. */
 export async function clang(args: string[], paths: string[]): Promise<Record<string, Uint8Array>> {
-  const { runClang } = await import('@yowasp/clang');
+  const { clang: runClang } = (await import('@yowasp/clang')).commands;
   let messages = '';
   const collect = (bytes: Uint8Array | null): void => {
     if (bytes) messages += Buffer.from(bytes).toString();
@@ -31,7 +31,7 @@ export async function clang(args: string[], paths: string[]): Promise<Record<str
   // Loads the compiler, which would otherwise print its progress.
   await runClang(undefined, {}, { fetchProgress: () => {} });
   try {
-    const tree = await runClang(['clang', ...args], readTree(paths), options);
+    const tree = await runClang(args, readTree(paths), options);
     return tree as Record<string, Uint8Array>;
   } catch (error) {
     throw new Error(`${messages}The virtual board did not compile: ${(error as Error).message}`, { cause: error });

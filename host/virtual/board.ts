@@ -90,6 +90,13 @@ export class VirtualBoard {
     return this.peek(fieldAddress(line, line.fields.address), 1)[0];
   }
 
+  /** From the end of a request to the start of its reply. */
+  get replyWaitUs(): number {
+    const { replyDelay } = line.fields;
+    const delayMs = this.powered ? this.peek(fieldAddress(line, replyDelay), 1)[0] * replyDelay.scale : 0;
+    return this.silenceUs + 1000 * delayMs;
+  }
+
   advance(seconds: number): void {
     if (!(seconds >= 0 && seconds < Infinity)) throw new RangeError(`Cannot advance by ${seconds} seconds.`);
     this.plant.clock.runUntil(this.nowUs + seconds * 1e6);
@@ -108,13 +115,11 @@ export class VirtualBoard {
   request(frame: Uint8Array): Uint8Array | undefined {
     const { clock } = this.plant;
     const { master } = this.plant.line;
-    const silenceUs = (): number => Math.max(SILENCE_CHARACTERS * master.characterUs, MIN_SILENCE_US);
-    const freeAtUs = (): number => Math.max(this.quietFromUs, this.sent?.endUs ?? 0) + silenceUs();
+    const freeAtUs = (): number => Math.max(this.quietFromUs, this.sent?.endUs ?? 0) + this.silenceUs;
     while (this.nowUs < freeAtUs()) clock.runUntil(freeAtUs());
 
-    const delayUs = this.powered ? 100 * this.peek(fieldAddress(line, line.fields.replyDelay), 1)[0] : 0;
     const endUs = master.send(frame);
-    const giveUpUs = endUs + silenceUs() + delayUs + Math.max(master.characterUs, 1000);
+    const giveUpUs = endUs + this.replyWaitUs + Math.max(master.characterUs, 1000);
     clock.runUntil(endUs);
     this.quietFromUs = endUs;
     const before = this.sent;
@@ -155,6 +160,10 @@ export class VirtualBoard {
   holdBootButton(): void {
     this.running.restoreLineDefaults();
     this.advance(0);
+  }
+
+  private get silenceUs(): number {
+    return Math.max(SILENCE_CHARACTERS * this.plant.line.master.characterUs, MIN_SILENCE_US);
   }
 
   private get running(): Chip {

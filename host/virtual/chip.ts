@@ -176,7 +176,7 @@ export class Chip {
         this.buses[bus] = new BusDriver(plant, bus, byGpio !== 0, hasSupplySwitch !== 0, () => this.runLogic());
       },
       lineConfigure: (baud, parity, stopBits) => {
-        plant.line.board.settings = { baud, parity: PARITIES[parity], stopBits: stopBits === 2 ? 2 : 1 };
+        plant.line.board.settings = { baud, parity: PARITIES[parity], stopBits };
       },
       lineSend: (bytes, length) => {
         const frame = this.bytes.slice(bytes, bytes + length);

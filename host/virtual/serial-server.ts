@@ -1,4 +1,5 @@
 // Joins a serial port of the PC to the simulated RS-485 line.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import type { SerialPort } from 'serialport';
 import type { LineSettings } from '../plant/index.js';
@@ -64,7 +65,8 @@ class SerialBridge implements SerialServer {
 
   private async open(): Promise<void> {
     const { SerialPort } = await import('serialport');
-    const { baud, parity, stopBits } = this.settings;
+    const { baud, parity } = this.settings;
+    const stopBits = this.settings.stopBits === 2 ? 2 : 1;
     const port = new SerialPort({ path: this.path, baudRate: baud, parity, stopBits, autoOpen: false });
     try {
       await promisify(port.open.bind(port))();
@@ -114,8 +116,11 @@ class SerialBridge implements SerialServer {
   }
 
   private async exchange(frame: Uint8Array): Promise<void> {
+    // Counted from now, by when the request has ended on the real wire too.
+    const masterListens = sleep(Math.ceil(this.runner.board.replyWaitUs / 1000));
     const reply = await this.runner.exchange(() => frame);
     if (reply) {
+      await masterListens;
       this.lastReply = reply;
       this.port?.write(reply);
     }
@@ -129,7 +134,11 @@ class SerialBridge implements SerialServer {
     this.settings = { ...wanted };
     await promisify(port.drain.bind(port))();
     // A drain does not wait for a USB adapter's own buffer.
-    await new Promise((resolve) => setTimeout(resolve, MIN_SILENCE_MS));
+    await sleep(MIN_SILENCE_MS);
+    // Only the rate can change while the port is open.
+    if (wanted.parity === settings.parity && wanted.stopBits === settings.stopBits) {
+      return promisify(port.update.bind(port))({ baudRate: wanted.baud });
+    }
     await this.closePort();
     await this.open();
   }

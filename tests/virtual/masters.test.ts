@@ -82,8 +82,11 @@ describe.skipIf(missing('mbpoll', 'socat'))('mbpoll', () => {
 
   it('goes on over both after changing the line settings', async () => {
     await mbpoll('RTU', '-t 4 -r 9000', 9, 96, 0, 2);
-    expect(await mbpoll('RTU', '-a 9 -b 9600 -P none -s 2 -t 4 -r 9000 -c 2')).toEqual([9, 96]);
-    expect(await mbpoll('TCP', '-a 9 -t 4 -r 9000 -c 2')).toEqual([9, 96]);
+    // A request is lost if it comes just as the port is opened again, so this master tries again as any would.
+    await expect.poll(() => mbpoll('RTU', '-a 9 -b 9600 -P none -s 2 -t 4 -r 9000 -c 2'), PATIENCE).toEqual([9, 96]);
+    await mbpoll('RTU', '-a 9 -b 9600 -P none -s 2 -t 4 -r 9001', 384);
+    expect(await mbpoll('RTU', '-a 9 -b 38400 -P none -s 2 -t 4 -r 9001')).toEqual([384]);
+    expect(await mbpoll('TCP', '-a 9 -t 4 -r 9000 -c 2')).toEqual([9, 384]);
   });
 
   it('sees the command end, with the cause, when its serial port goes', async () => {

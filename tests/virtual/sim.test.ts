@@ -1,4 +1,4 @@
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
@@ -17,6 +17,8 @@ function plantFile(name: string, events: string) {
 
 const run = (...args: string[]) => spawnSim(args).ended;
 const plant = plantFile('plant.yaml', '{ at: 5, send: 010403E80001B1BA }');
+const earlier = join(folder, 'earlier.vcd');
+writeFileSync(earlier, 'kept');
 
 describe('wiregauge sim --for', () => {
   it('prints only a line for each frame, and the same output and recording each time', async () => {
@@ -66,12 +68,12 @@ describe('wiregauge sim', () => {
     [[plant, '--for', '1', '--tcp', '0'], /cannot be used with/],
     [[plant, '--for', '1', '--state', plant], /a file is in the way/],
     [[plant, '--for', '1', '--vcd', plant], /it is the plant file/],
-    [[plant, '--serial', join(folder, 'no-port')], /Cannot open the serial port/],
+    [[plant, '--serial', join(folder, 'no-port'), '--vcd', earlier], /Cannot open the serial port/],
   ])('says in one line what is wrong with %j', async (args, message) => {
     const { code, stdout, stderr } = await run(...args);
     expect(code).not.toBe(0);
     expect([stdout, stderr.split('\n').length]).toEqual(['', 2]);
     expect(stderr).toMatch(message);
-    expect(existsSync(plant) && readFileSync(plant, 'utf8')).toContain('buses');
+    expect([readFileSync(plant, 'utf8').slice(0, 5), readFileSync(earlier, 'utf8')]).toEqual(['buses', 'kept']);
   });
 });
