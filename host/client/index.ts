@@ -5,6 +5,7 @@ export { blocks, BUSES, CHANNELS, fieldAddress, inputs, Quality, TANKS } from '.
 export type { Bus } from './bus.js';
 export type { Channel, ChannelInfo, ChannelSettings } from './channel.js';
 export { csvLines } from './csv.js';
+export * from './devices/index.js';
 export { ConnectionError, OperationError, RefusedError, type ConnectionFault } from './errors.js';
 export type { BlockName, BlockRecord, FieldName, WritableBlockName } from './fields.js';
 export { listPorts, ModbusTransport, type PortOptions, type SerialPortInfo } from './modbus-transport.js';

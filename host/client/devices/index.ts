@@ -1,0 +1,56 @@
+// Devices beyond thermometers. docs/devices.md is the manual.
+import type { Registers } from '../registers.js';
+import { Ds1921 } from './ds1921.js';
+import { Ds1922 } from './ds1922.js';
+import { Timekeeper } from './ds1994.js';
+import { checkAbility, type DeviceOptions } from './link.js';
+import { MemoryDevice } from './memory-link.js';
+import { DS1921, DS1994 } from './memory-parts.js';
+
+export { transactOnce, TransactionError, withTunnel } from '../tunnel.js';
+export type { Transaction, TransactionFault, TransactionResult, Tunnel } from '../tunnel.js';
+export { bindInCableOrder, type ChainMove } from './chain.js';
+export type { Clock, ClockState } from './clock.js';
+export { Ds1921, type AlarmPeriod, type HistogramBin, type RecurringAlarm } from './ds1921.js';
+export { Ds1922, type Passwords } from './ds1922.js';
+export { Timekeeper, type CounterName, type TimekeeperSettings, type TimekeeperState } from './ds1994.js';
+export { openI2c, type I2cBridge, type I2cSpeed } from './ds28e17.js';
+export { ConfirmationError, DeviceError, type Confirmable, type DeviceFault } from './errors.js';
+export { followEvents, waitingEvents, type DeviceEvent } from './events.js';
+export { familyOf, listDevices, type Ability, type Family, type PresentDevice } from './families.js';
+export { openFiles, type FileEntry, type Files } from './files.js';
+export type { DeviceOptions } from './link.js';
+export { logCsv } from './logger.js';
+export type {
+  AlarmName,
+  DownloadOptions,
+  Log,
+  Logger,
+  LogSample,
+  Measurement,
+  Mission,
+  MissionSettings,
+} from './logger.js';
+export type { TransferOptions } from './memory-link.js';
+export type { MemoryBank } from './memory-parts.js';
+export { openMemory, type Memory } from './memory.js';
+export { readMonitors, type MonitorReading } from './monitors.js';
+
+function loggerOf(device: MemoryDevice): Ds1921 | Ds1922 {
+  return device.part === DS1921 ? new Ds1921(device) : new Ds1922(device);
+}
+
+/** Takes a ROM id in any spelling. The device is looked for when it is first used. */
+export async function openLogger(board: Registers, rom: string, options?: DeviceOptions): Promise<Ds1921 | Ds1922> {
+  return loggerOf(new MemoryDevice(board, checkAbility(rom, 'logger', 'log'), options));
+}
+
+/** Each of these is a `Clock`. */
+export async function openClock(
+  board: Registers,
+  rom: string,
+  options?: DeviceOptions,
+): Promise<Timekeeper | Ds1921 | Ds1922> {
+  const device = new MemoryDevice(board, checkAbility(rom, 'clock', 'clock'), options);
+  return device.part === DS1994 ? new Timekeeper(device) : loggerOf(device);
+}
