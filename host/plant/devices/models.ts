@@ -1,19 +1,28 @@
 import { defineModel, Device, type DeviceModel } from './device.js';
+import { ds1921Model } from './ds1921.js';
+import { ds1922Model } from './ds1922.js';
+import { ds1990aModel } from './ds1990a.js';
+import { ds1994Model } from './ds1994.js';
+import { ds2438Model } from './ds2438.js';
+import { ds28e17Model } from './ds28e17.js';
+import { eepromModels } from './eeprom.js';
 import { thermometerModels } from './thermometer-models.js';
-import { IBUTTON_RESPONSES } from '../wire/timing.js';
-
-const DS1990A = 0x01;
 
 /** For every family that has no model of its own. */
-const romOnly = defineModel({
-  families: [],
-  keys: {},
-  create: (context) =>
-    new Device(context, parseInt(context.rom.slice(0, 2), 16) === DS1990A ? { responses: IBUTTON_RESPONSES } : {}),
-});
+const romOnly = defineModel({ families: [], keys: {}, create: (context) => new Device(context) });
 
 /** To add a family, list its model here. */
-export const MODELS: readonly DeviceModel[] = [romOnly, ...thermometerModels];
+export const MODELS: readonly DeviceModel[] = [
+  romOnly,
+  ...thermometerModels,
+  ...eepromModels,
+  ds1990aModel,
+  ds1994Model,
+  ds1921Model,
+  ds1922Model,
+  ds2438Model,
+  ds28e17Model,
+];
 
 export function modelOf(rom: string): DeviceModel {
   const family = parseInt(rom.slice(0, 2), 16);
