@@ -1,8 +1,9 @@
-// The shim's C under native tools. WIREGAUGE_FUZZ_SECONDS=170 makes the fuzzers run longer, with fresh seeds.
-import { spawnSync } from 'node:child_process';
+// The shim's C under native tools. WIREGAUGE_FUZZ_SECONDS=120 makes the fuzzers run longer, with fresh seeds.
+import { execFile } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { packagePath } from '../../host/paths.js';
 import { missing } from '../support/tools.js';
@@ -18,20 +19,21 @@ const INCLUDES = [`-I${packagePath('host/shim')}`, `-I${packagePath('build/gener
 const WASM3 = ['-isystem', packagePath('build/wasm3')];
 const WARNINGS = ['-std=gnu11', '-Wall', '-Wextra', '-Werror'];
 
-function succeed(tool: string, args: string[]) {
-  const { status, stdout, stderr } = spawnSync(tool, args, { cwd: folder, encoding: 'utf8', maxBuffer: 1 << 26 });
-  expect(status, (stdout + stderr).slice(-4000)).toBe(0);
-  return stderr;
+/** Gives what the tool said, and throws that if it fails. */
+async function succeed(tool: string, args: string[]) {
+  return (await promisify(execFile)(tool, args, { cwd: folder, maxBuffer: 1 << 26 })).stderr;
 }
 
-it.skipIf(missing('gcc'))('gcc has no warning about the shim', () => {
+it.skipIf(missing('gcc'))('gcc has no warning about the shim', async () => {
   const strict = [...WARNINGS, '-Wshadow', '-Wconversion', '-Wstrict-prototypes', '-Wmissing-prototypes', '-O2'];
-  expect(succeed('gcc', [...strict, ...INCLUDES, ...WASM3, '-c', ...sources('host/shim')])).toBe('');
+  expect(await succeed('gcc', [...strict, ...INCLUDES, ...WASM3, '-c', ...sources('host/shim')])).toBe('');
 });
 
-it.skipIf(missing('cppcheck'))('cppcheck has no finding in the shim or the virtual port', () => {
+it.skipIf(missing('cppcheck'))('cppcheck has no finding in the shim or the virtual port', async () => {
   const checks = ['--enable=warning,style,performance,portability', '--error-exitcode=1', '--quiet', '--inline-suppr'];
-  expect(succeed('cppcheck', [...checks, ...INCLUDES, ...sources('host/shim'), ...sources('host/virtual')])).toBe('');
+  expect(await succeed('cppcheck', [...checks, ...INCLUDES, ...sources('host/shim'), ...sources('host/virtual')])).toBe(
+    '',
+  );
 });
 
 describe.skipIf(process.platform !== 'linux' || missing('clang'))('fuzzed under ASan and UBSan', () => {
@@ -42,10 +44,19 @@ describe.skipIf(process.platform !== 'linux' || missing('clang'))('fuzzed under 
   const native = (name: string) => packagePath('tests/shim/native', name);
   const objects = join(folder, 'objects');
 
-  beforeAll(() => {
+  beforeAll(async () => {
     mkdirSync(objects);
     const files = [...shim, native('port_double.c')];
-    succeed('clang', [...WARNINGS, ...SANITIZE, ...INCLUDES, ...WASM3, '-working-directory', objects, '-c', ...files]);
+    await succeed('clang', [
+      ...WARNINGS,
+      ...SANITIZE,
+      ...INCLUDES,
+      ...WASM3,
+      '-working-directory',
+      objects,
+      '-c',
+      ...files,
+    ]);
   });
 
   const piece = (flags: number, hex: string) => {
@@ -72,15 +83,15 @@ describe.skipIf(process.platform !== 'linux' || missing('clang'))('fuzzed under 
   it.each([
     ['line', requests.map((request) => piece(0xe3, request))],
     ['store', blobs],
-  ])('the %s keeps its promises', (name, seeds) => {
+  ])('the %s keeps its promises', async (name, seeds) => {
     const corpus = join(folder, `${name}-corpus`);
     mkdirSync(corpus);
     seeds.forEach((seed, i) => writeFileSync(join(corpus, String(i)), seed));
     const inputs = [native(`fuzz_${name}.c`), ...readdirSync(objects).map((file) => join(objects, file))];
     const wrap = name === 'line' ? ['-Wl,--wrap=wg_line_allows_restart'] : [];
-    succeed('clang', [...WARNINGS, ...SANITIZE, ...INCLUDES, ...wrap, ...inputs, '-o', name]);
+    await succeed('clang', [...WARNINGS, ...SANITIZE, ...INCLUDES, ...wrap, ...inputs, '-o', name]);
     const length = seconds ? [`-max_total_time=${seconds}`] : ['-seed=1', '-runs=10000'];
-    const log = succeed(join(folder, name), [...length, '-max_len=1200', corpus]);
+    const log = await succeed(join(folder, name), [...length, '-max_len=1200', corpus]);
     const summary = /#\d+\s+DONE\s+cov: (\d+).*/.exec(log)!;
     if (seconds) console.log(name, summary[0]);
     expect(Number(summary[1])).toBeGreaterThan(200);
