@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import ModbusSerial from 'modbus-serial';
@@ -31,7 +32,14 @@ const GATEWAY_SILENCE = [0x0a, 0x0b];
 
 /** The serial ports of this computer. */
 export async function listPorts(): Promise<SerialPortInfo[]> {
-  return (await Modbus.getPorts()).map(({ path, manufacturer, vendorId }) => ({ path, manufacturer, vendorId }));
+  try {
+    return (await Modbus.getPorts()).map(({ path, manufacturer, vendorId }) => ({ path, manufacturer, vendorId }));
+  } catch (error) {
+    // The library asks udevadm, which containers and small systems lack.
+    if (process.platform !== 'linux') throw error;
+    const names = readdirSync('/dev').filter((name) => /^tty(USB|ACM|AMA|S)\d+$/.test(name));
+    return names.map((name) => ({ path: `/dev/${name}` }));
+  }
 }
 
 /** The host and port of `tcp://HOST:PORT`; nothing for a serial path. */

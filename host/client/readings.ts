@@ -24,6 +24,7 @@ export type TankReading = Measured<'percent'> & {
   hz: number | null;
   heightMm: number | null;
   litres: number | null;
+  /** The last good one of the tank's thermometer; `null` without one. */
   waterCelsius: number | null;
   flags: BlockRecord<'tank'>['flags'];
 };
@@ -126,7 +127,7 @@ export async function readTanks(board: Registers): Promise<TankReading[]> {
       hz: record.frequency || null,
       heightMm: good ? record.height : null,
       litres: good ? record.volume : null,
-      waterCelsius: record.temperature,
+      waterCelsius: record.flags.includes('compensated') ? record.temperature : null,
       flags: record.flags,
     };
   });

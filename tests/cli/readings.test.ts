@@ -30,6 +30,10 @@ describe('the command line', () => {
     expect(commands.filter((name) => !new RegExp(`(\`|wiregauge )${name}\\b`).test(manual))).toEqual([]);
   });
 
+  it('ports gives a list, also where there is none to find', async () => {
+    expect((await wiregauge(undefined, 'ports --json')).json()).toBeInstanceOf(Array);
+  });
+
   it('a silent board exits with 3, and scan finds it', async () => {
     const { board, client } = await twoSensors();
     await client.setLine({ address: 7 });

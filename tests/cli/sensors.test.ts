@@ -146,6 +146,12 @@ describe('doctor', () => {
     expect(await advice([{ rom: '28-0b228004203c' }])).toEqual({ exit: 0, codes: ['likelyClone'] });
   });
 
+  it('suspects a tank whose points are swapped', async () => {
+    const { board } = await twoSensors({ tanks: [{ percent: 30 }] });
+    expect((await wiregauge(board, 'calibrate 1 --dry 20000 --full 100000')).stderr).toContain('upside down');
+    expect((await wiregauge(board, 'doctor --json')).json().findings).toMatchObject([{ code: 'pointsSwapped' }]);
+  });
+
   it('counts afresh after a repair', async () => {
     const { board } = await twoSensors();
     for (const shorted of [true, false]) {

@@ -16,7 +16,13 @@ it('a snapshot has the channels and tanks in use, with ids and names', async () 
     { channel: 119, celsius: null, ageSeconds: null, rom: rom(9) },
   ]);
   expect(channels[0].ageSeconds).toBeLessThan(1);
-  expect(tanks[0]).toMatchObject({ tank: 1, quality: 'notCalibrated', percent: null, hz: expect.closeTo(40000, -1) });
+  expect(tanks[0]).toMatchObject({
+    tank: 1,
+    quality: 'notCalibrated',
+    percent: null,
+    waterCelsius: null,
+    hz: expect.closeTo(40000, -1),
+  });
 });
 
 it('a thermocouple reads beyond the range of hundredths', async () => {

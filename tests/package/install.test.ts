@@ -2,7 +2,7 @@
 import { exec, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, it, onTestFinished, vi } from 'vitest';
@@ -11,10 +11,19 @@ import { scratchPath } from '../cli/support.js';
 
 const INSTALL_TIMEOUT_MS = 600_000;
 
-// What `npm test` sets would point the inner npm at this checkout.
+// A user's environment: what `npm test` adds would lend this checkout's tools, an old npm among them.
 const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/i.test(name)),
+  Object.entries(process.env)
+    .filter(([name]) => !/^npm_(package|lifecycle|config_(local_prefix|legacy_peer_deps))/i.test(name))
+    .map(([name, value = '']) => [name, /^path$/i.test(name) ? withoutProjectTools(value) : value]),
 );
+
+function withoutProjectTools(path: string) {
+  return path
+    .split(delimiter)
+    .filter((folder) => !folder.includes('node_modules'))
+    .join(delimiter);
+}
 
 async function shell(command: string, cwd: string) {
   return (await promisify(exec)(command, { cwd, env })).stdout;

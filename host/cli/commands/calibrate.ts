@@ -106,6 +106,11 @@ async function show(tank: Tank, options: Options): Promise<void> {
   const settings = await tank.settings();
   const reading = await tank.read();
   const { temperatureChannel: channel, capacity } = settings;
+  if (settings.dryFrequency > 0 && settings.fullFrequency > settings.dryFrequency) {
+    note(
+      'Water lowers the frequency, but full is above dry here. If the two are swapped, the level reads upside down.',
+    );
+  }
   const points = settings.tableHeights
     .slice(0, settings.shape === 'table' ? settings.tablePoints : 0)
     .map((heightMm, i) => `${heightMm}:${Number(((settings.tableVolumes[i] * capacity) / 100).toFixed(1))}`);

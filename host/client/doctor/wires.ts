@@ -72,6 +72,13 @@ export function checkTank(reading: TankReading, settings: BlockRecord<'tankSetti
   const calibrated = settings.dryFrequency > 0 && settings.fullFrequency > 0;
   return findings(`tank ${tank}`, [
     [
+      calibrated && settings.fullFrequency > settings.dryFrequency,
+      'warning',
+      'pointsSwapped',
+      'Its full frequency is above its dry one, though water lowers the frequency.',
+      `If the two are swapped, run "wiregauge calibrate ${tank}".`,
+    ],
+    [
       quality === 'noSignal' && calibrated,
       'fault',
       'noSignal',
