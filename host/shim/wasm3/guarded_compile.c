@@ -2,7 +2,7 @@
 //
 // wasm3's public hook, m3_Yield, runs only on calls, so it cannot end `while (true) {}`. Of all its operations only
 // function entry and the loop use nextOpImpl directly, so giving that macro a check bounds every run of a module.
-// This is our one use of wasm3's internals; the endless-loop tests fail if another version does not fit it.
+// This file is our one use of wasm3's internals; the endless-loop tests fail if another version does not fit it.
 #include "guard.h"
 #include "m3_env.h"
 #include "m3_exec_defs.h"
@@ -19,8 +19,42 @@ static inline __attribute__((always_inline)) m3ret_t guard(void) {
 }
 
 #undef nextOpDirect
-#define nextOpDirect() M3_MUSTTAIL return WG_NEXT_OPERATION()
 #undef nextOpImpl
+
+#if defined(__XTENSA__) || defined(__wasm__)
+// Xtensa has no tail calls, so each operation would nest a frame until its function or loop ended: about 40 KB for our
+// logic. Here an operation returns instead, and a loop calls the next. The virtual board does likewise, to test this.
+static struct {
+  pc_t pc;
+  M3MemoryHeader *memory;
+  m3reg_t r0;
+  f64 fp0;
+} next;
+
+static inline __attribute__((always_inline)) m3ret_t go_on(d_m3OpSig) {
+  // Constant expressions have no memory, and are started with no such loop around them.
+  if (M3_UNLIKELY(_mem == NULL)) return WG_NEXT_OPERATION();
+  next.pc = _pc;
+  next.memory = _mem;
+  next.r0 = _r0;
+  next.fp0 = _fp0;
+  return &next;
+}
+
+static inline __attribute__((always_inline)) m3ret_t run_operations(d_m3OpSig) {
+  m3ret_t result = WG_NEXT_OPERATION();
+  while (result == &next) result = ((IM3Operation)(*next.pc))(next.pc + 1, _sp, next.memory, next.r0, next.fp0);
+  return result;
+}
+
+// Jumps still nest, until the next other operation: a function may begin with one, to reach its entry on another page.
+#define nextOpDirect() return go_on(d_m3OpAllArgs)
+#define nextOpImpl() (guard() ?: run_operations(d_m3OpAllArgs))
+// A call has to enter its function at once, not return first, and this hook is the only thing before that.
+#define m3_Yield() ({ return WG_NEXT_OPERATION(); NULL; })
+#else
+#define nextOpDirect() M3_MUSTTAIL return WG_NEXT_OPERATION()
 #define nextOpImpl() (guard() ?: WG_NEXT_OPERATION())
+#endif
 
 #include "m3_compile.c"
