@@ -68,6 +68,11 @@ describe('export and import', () => {
     expect(parseConfig(Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`, 'utf16le'))).toEqual(parseConfig(text));
   });
 
+  it('numbers in quotes mean the same', () => {
+    const text = readFileSync(SAMPLE, 'utf8');
+    expect(parseConfig(text.replace(/(?<=: |, |\[ )-?[\d.]+(?=[ ,\n])/g, '"$&"'))).toEqual(parseConfig(text));
+  });
+
   it('sections that are left out or skipped stay as they are', async () => {
     const { board, client } = await twoSensors();
     const path = file('format: 1\ngeneral: { autoBind: false }\nline: { address: 9 }\n');
@@ -139,6 +144,13 @@ it('damaged settings are not exported as if they were the real ones', async () =
 });
 
 describe('get and set', () => {
+  it('take lists and flags', async () => {
+    const { board, client } = await running();
+    await wiregauge(board, 'config set tankSetting.1.tableHeights=0,250.0,900 pins.bus1Polarity=supplyActiveLow');
+    expect(board.peek(5020, 4)).toEqual([0, 250, 900, 0]);
+    expect(await client.readField('pins', 'bus1Polarity')).toEqual(['supplyActiveLow']);
+  });
+
   it('go by name and in real units', async () => {
     const { board } = await running();
     await wiregauge(

@@ -58,12 +58,9 @@ export async function getSettings(board: Registers, path: string): Promise<Setti
   );
 }
 
-function fromText(field: Field, text: string): unknown {
-  const number = (item: string): unknown => (/^[+-]?(\d+\.?\d*|\.\d+)$/.test(item) ? Number(item) : item);
-  if (field.type === 'text' || field.type === 'rom') return text;
-  if (field.type !== 'words' && !field.flags) return number(text.trim());
-  const items = text.split(/[\s,[\]]+/).filter((item) => item !== '' && item !== 'none');
-  return items.map(number);
+function fromText(field: Field, text: string): string | string[] {
+  if (field.type !== 'words' && !field.flags) return text;
+  return text.split(/[\s,[\]]+/).filter((item) => item !== '' && item !== 'none');
 }
 
 /**
@@ -83,7 +80,7 @@ export async function setSettings(board: Registers, values: Readonly<Record<stri
     const record = records.get(key) ?? { section, block, index, values: {} };
     const written = typeof value === 'string' ? fromText(block.fields[field], value) : value;
     record.values[field] = settingValue(block.fields[field], written, `${key}.${field}`);
-    if (`${key}.${field}` === 'line.baud') checkBaud(written as number);
+    if (`${key}.${field}` === 'line.baud') checkBaud(Number(written));
     records.set(key, record);
     paths.push(`${key}.${field}`);
   }

@@ -31,7 +31,7 @@ function fieldSchema(field: Field): z.ZodType {
   const checked = (written as z.ZodType).transform((value, context) => {
     try {
       const setting = settingValue(field, value, 'it');
-      if (field === blocks.line.fields.baud) checkBaud(value as number);
+      if (field === blocks.line.fields.baud) checkBaud(Number(value));
       return setting;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -72,7 +72,7 @@ function sectionSchema(block: Block): z.ZodType<AnyRecord[]> {
 }
 
 function configSchema(): z.ZodType<Config> {
-  const format = z.literal(CONFIG_FORMAT, {
+  const format = z.literal([CONFIG_FORMAT, String(CONFIG_FORMAT)], {
     error: ({ input }) =>
       input === undefined
         ? `is missing; a configuration starts with "format: ${CONFIG_FORMAT}"`

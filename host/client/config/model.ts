@@ -50,9 +50,15 @@ export function defaultRecord(block: Block): AnyRecord {
   return block.owner === 'shim' ? {} : decodeRecord(block, initialWords(block));
 }
 
+/** Numbers come as text from a command line, and from tools that quote everything. */
+function numberIn(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(numberIn);
+  return typeof value === 'string' && /^[+-]?(\d+\.?\d*|\.\d+)$/.test(value.trim()) ? Number(value) : value;
+}
+
 /** A value as a user wrote it, checked, and as the board would read it back. */
 export function settingValue(field: Field, written: unknown, name: string): Value {
-  let value = written;
+  let value = field.type === 'text' || field.type === 'rom' ? written : numberIn(written);
   if (field.values && typeof value === 'boolean') value = value ? 'on' : 'off';
   if (field.type === 'text') value ??= '';
   else if (typeof value === 'string') {
