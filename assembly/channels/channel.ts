@@ -14,6 +14,8 @@ export const CHANNELS: i32 = THERMOMETERS + R.MONITOR_COUNT;
 /** A fault is tried this often before it shows, so that one spoilt transaction does not disturb a PLC. */
 const TRIES: i32 = 4;
 const RETRY_AFTER_FAULT_MS: i32 = 500;
+/** Room for a jump's second conversion and for retries. With a 750 ms conversion, a value is stale after 3 s. */
+const STALE_MARGIN_MS: i32 = 2250;
 
 @unmanaged
 export class Channel {
@@ -56,11 +58,10 @@ export class Channel {
   /** Sets `staleAge`, and gives the age of the conversion just read. */
   ageOfReading(conversionMs: i32): i32 {
     const bus = this.bus!;
-    // Two cycles, since a jump takes a second conversion, and then the time that a fault may take to show.
     const cycleMs = max(conversionMs, bus.longestWaitMs);
     // Beyond about 40 sensors a bus is always behind, and a reading waits its turn both before and after.
     const queueMs = max(20 * bus.channelCount, 60 * bus.channelCount - 1500);
-    this.staleAge = bus.samplingPeriod + (2 * cycleMs + queueMs + 1500) / 100;
+    this.staleAge = bus.samplingPeriod + (cycleMs + queueMs + STALE_MARGIN_MS) / 100;
     return <i32>((nowUs - this.readyUs) / TICK_US);
   }
 

@@ -27,6 +27,12 @@ function wantedMs(sensor: Thermometer): i32 {
   return setMs ? setMs : sensor.datasheetMs;
 }
 
+/** It cannot be polled, and a conversion has left its power-on value. A parasite read too early would have reset. */
+export function mayBeSlow(sensor: Thermometer): bool {
+  if (sensor.proven || sensor.attempts == 0 || !holdsPowerOnValue(sensor)) return false;
+  return !sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE | R.CHANNEL_DETAIL_FLAGS_PARASITE);
+}
+
 export function waitMs(sensor: Thermometer): i32 {
   const setMs = sensor.settingOf(R.CHANNEL_SETTING_CONVERSION_TIME);
   const wanted = setMs ? setMs : <i32>sensor.datasheetMs;
@@ -36,8 +42,7 @@ export function waitMs(sensor: Thermometer): i32 {
   const pollable = sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE);
   // Where the sensor cannot be asked, a set time is taken on trust.
   const wait = setMs && !pollable ? setMs : max(wanted, safeMs(sensor));
-  const mayBeSlow = !sensor.proven && sensor.attempts > 0 && !pollable && holdsPowerOnValue(sensor);
-  return mayBeSlow ? min(2 * max(wait, safeMs(sensor)), MAX_CONVERSION_MS) : wait;
+  return mayBeSlow(sensor) ? min(2 * max(wait, safeMs(sensor)), MAX_CONVERSION_MS) : wait;
 }
 
 /** Whether its next conversion should be timed by polling. */

@@ -3,7 +3,7 @@ import { hundredthsOf, Thermometer } from '../channels/thermometer';
 import { nowUs } from '../clock';
 import { word } from '../registers/image';
 import * as R from '../registers/map';
-import { acceptMeasurement } from './conversion-time';
+import { acceptMeasurement, mayBeSlow } from './conversion-time';
 import { POWER_ON_RAW, showsLiveCount } from './ds18b20';
 import { isUnconfirmedJump } from './jump';
 import { Reading } from './reading';
@@ -52,7 +52,7 @@ function needsAnotherConversion(sensor: Thermometer, bytes: usize, measured: boo
   if (signature != sensor.signature) {
     // It took more than one wait to get a value: time it, or where that cannot be done keep the doubled wait.
     if (unconverted && sensor.attempts > 0 && pollable) sensor.needsMeasuring = true;
-    else if (unconverted && sensor.attempts > 0) {
+    if (mayBeSlow(sensor)) {
       sensor.measuredMs = <u16>word(R.CHANNEL_DETAIL_CONVERSION_TIME + sensor.detail);
       sensor.setFlag(R.CHANNEL_DETAIL_FLAGS_SLOW, true);
     }
