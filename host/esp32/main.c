@@ -30,15 +30,9 @@ static const wg_profile profile = WG_PROFILE_ESP32_C6;
 #error "boards/ has no profile for this chip"
 #endif
 
-// The reserve is for the operations of one WASM function and an import. Xtensa makes no tail calls, so there wasm3
-// nests a frame for each operation.
-#if CONFIG_IDF_TARGET_ARCH_XTENSA
-#define LOGIC_STACK_BYTES (40 * 1024)
-#define STACK_RESERVE_BYTES (12 * 1024)
-#else
 #define LOGIC_STACK_BYTES (24 * 1024)
-#define STACK_RESERVE_BYTES (5 * 1024)
-#endif
+// What is left below the deepest WASM call, for an import that writes to flash.
+#define STACK_RESERVE_BYTES (6 * 1024)
 
 extern const uint8_t logic_start[] __asm__("_binary_logic_wasm_start");
 extern const uint8_t logic_end[] __asm__("_binary_logic_wasm_end");

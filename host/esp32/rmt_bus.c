@@ -71,10 +71,11 @@ static bool open_bus(int bus, const wg_bus_pins *pins) {
       .flags.io_od_mode = !wg_wire_is_isolated(pins),
       .flags.init_level = 1,
   };
+  const rmt_copy_encoder_config_t encoder = {};
   const rmt_rx_event_callbacks_t rx_events = {.on_recv_done = on_captured};
   const rmt_tx_event_callbacks_t tx_events = {.on_trans_done = on_sent};
   return WG_OK(rmt_new_rx_channel(&rx, &state->rx)) && WG_OK(rmt_new_tx_channel(&tx, &state->tx)) &&
-         WG_OK(rmt_new_copy_encoder(&(rmt_copy_encoder_config_t){}, &state->encoder)) &&
+         WG_OK(rmt_new_copy_encoder(&encoder, &state->encoder)) &&
          WG_OK(rmt_rx_register_event_callbacks(state->rx, &rx_events, state)) &&
          WG_OK(rmt_tx_register_event_callbacks(state->tx, &tx_events, state)) && WG_OK(rmt_enable(state->rx)) &&
          WG_OK(rmt_enable(state->tx));

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
 import { packagePath } from '../../host/paths.js';
+import { WASM3_FLAGS, WASM3_SOURCES } from '../../host/tools/wasm3.js';
 import { loadProfiles } from '../../host/virtual/profiles.js';
 import { missing } from '../support/tools.js';
 import { partitions, portSources, preprocessorFlags } from './rig.js';
@@ -45,6 +46,16 @@ describe.skipIf(!process.env.WIREGAUGE_PIO && missing('pio'))('PlatformIO', () =
         'board_build.embed_files': 'build/logic.wasm',
       });
     }
+  });
+});
+
+describe('wasm3 for the chips', () => {
+  it('has the sources and flags that it has for the virtual board', () => {
+    const component = text('host/esp32/wasm3/CMakeLists.txt');
+    const names = /foreach\(name (.*)\)/.exec(component)?.[1]?.split(' ') ?? [];
+    const guarded = /set\(sources "\$\{root\}\/(.*)"\)/.exec(component)?.[1];
+    expect([...names.map((name) => `build/wasm3/m3_${name}.c`), guarded]).toEqual(WASM3_SOURCES);
+    for (const flag of WASM3_FLAGS) expect(component).toContain(flag.replace(/^-I/, ''));
   });
 });
 

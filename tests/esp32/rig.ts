@@ -14,9 +14,14 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { afterEach } from 'vitest';
 import { packagePath } from '../../host/paths.js';
 import { listFiles } from '../../host/tools/step.js';
 import { lacks, missing } from '../support/tools.js';
+
+// These tests never wait, and vitest gives up on a worker that takes no message for a minute.
+afterEach(() => setImmediate());
 
 export type Chip = 'esp32' | 'esp32-c3' | 'esp32-c6';
 

@@ -7,7 +7,6 @@
 
 // ---- Chips ----
 #if CONFIG_IDF_TARGET_ESP32
-#define CONFIG_IDF_TARGET_ARCH_XTENSA 1
 #define SOC_RMT_MEM_WORDS_PER_CHANNEL 64
 #define RMT_CHANNELS_EACH_WAY 4
 #define GPIO_IS_VALID_OUTPUT_GPIO(pin) ((pin) >= 0 && (pin) < 34)

@@ -87,7 +87,8 @@ static struct task *next_task(void) {
       require(task->watchdog_ns == 0 || now_ns < task->watchdog_ns, "the watchdog is fed");
       if (task->until_ns > now_ns && !(task->ready && task->ready(task->subject))) {
         if (task->until_ns < next_ns) next_ns = task->until_ns;
-      } else if (best == NULL || task->priority > best->priority || (task->priority == best->priority && task == current)) {
+      } else if (best == NULL || task->priority > best->priority ||
+                 (task->priority == best->priority && task == current)) {
         best = task;
       }
     }

@@ -59,18 +59,21 @@ esp_err_t rmt_new_copy_encoder(const rmt_copy_encoder_config_t *config, rmt_enco
 }
 
 static esp_err_t set_callback(struct channel *channel, rmt_callback done, void *context) {
-  if ((uintptr_t)done < (uintptr_t)__start_iram || (uintptr_t)done >= (uintptr_t)__stop_iram) return ESP_ERR_INVALID_ARG;
+  const uintptr_t address = (uintptr_t)done;
+  if (address < (uintptr_t)__start_iram || address >= (uintptr_t)__stop_iram) return ESP_ERR_INVALID_ARG;
   channel->done = done;
   channel->context = context;
   return ESP_OK;
 }
 
-esp_err_t rmt_rx_register_event_callbacks(rmt_channel_handle_t rx, const rmt_rx_event_callbacks_t *events, void *context) {
+esp_err_t rmt_rx_register_event_callbacks(rmt_channel_handle_t rx, const rmt_rx_event_callbacks_t *events,
+                                          void *context) {
   DRIVER_CALL();
   return set_callback(rx, events->on_recv_done, context);
 }
 
-esp_err_t rmt_tx_register_event_callbacks(rmt_channel_handle_t tx, const rmt_tx_event_callbacks_t *events, void *context) {
+esp_err_t rmt_tx_register_event_callbacks(rmt_channel_handle_t tx, const rmt_tx_event_callbacks_t *events,
+                                          void *context) {
   DRIVER_CALL();
   return set_callback(tx, events->on_trans_done, context);
 }

@@ -76,7 +76,8 @@ static void arrive(void *unused) {
   if (fifo_count == FIFO_THRESHOLD) empty_fifo(fifo_count - always_timeout, false);
   const bool more = line_next < line_count;
   const int64_t timeout_ns = end_ns + bits_ns(timeout_bits);
-  if (!more || line[line_next].end_ns - bits_ns(character_bits()) >= timeout_ns) interrupt_at(timeout_ns, time_out, fifo);
+  const bool silent = !more || line[line_next].end_ns - bits_ns(character_bits()) >= timeout_ns;
+  if (silent) interrupt_at(timeout_ns, time_out, fifo);
   if (more) interrupt_at(line[line_next].end_ns, arrive, line);
 }
 
