@@ -11,6 +11,7 @@ buses:
       - { rom: 28-000000a10003, celsius: 55, conversion_ms: 600 } # hot water
       - { rom: 28-000000a10004, celsius: 11.25 } # cold feed
       - { rom: 28-000000a10005 } # in tank 1
+      - { rom: 28-000000a10006, celsius: 22, connected: false } # a spare, to try a replacement
   # Rooms, on two wires and a longer cable.
   - rise_us: 3
     devices:
@@ -23,6 +24,14 @@ buses:
       - { rom: 28-000000c30002, celsius: -18, clone: B2 } # freezer
       - { rom: 3b-000000c30003, celsius: 182, model: MAX31850 } # flue
       - { rom: 3b-000000c30004, celsius: 27, model: MAX31826 } # cabinet
+  # Loggers in the middle of their missions.
+  - devices:
+      - { rom: 21-000000d40001, celsius: 4, mission: { interval_s: 600, samples: 700, swing_celsius: 3 } }
+      - rom: 41-000000d40002
+        model: DS1923
+        celsius: 21
+        humidity: 45
+        mission: { interval_s: 300, samples: 1000, swing_celsius: 3 }
 
 tanks:
   - { percent: 20, celsius: 18, dry_hz: 100000, full_hz: 20000, thermometer: 28-000000a10005 }

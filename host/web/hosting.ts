@@ -15,7 +15,11 @@ export interface Simulation {
 }
 
 /** A port that the user named must be had. The usual one gives way to a free one. */
-async function onPort<T>(named: number | undefined, usual: number, serve: (port: number) => Promise<T>): Promise<T> {
+export async function onPort<T>(
+  named: number | undefined,
+  usual: number,
+  serve: (port: number) => Promise<T>,
+): Promise<T> {
   try {
     return await serve(named ?? usual);
   } catch (error) {

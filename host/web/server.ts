@@ -50,6 +50,7 @@ export interface ServerInfo {
 export interface PageServer {
   readonly url: string;
   readonly monitor: Monitor;
+  readonly routes: readonly Route[];
   /** Leaves the board's connection open. */
   close(): Promise<void>;
 }
@@ -165,6 +166,7 @@ export async function servePage(board: Wiregauge, httpPort: number, plant?: Plan
   return {
     url: `http://${HOST}:${port}/`,
     monitor: context.monitor,
+    routes,
     async close() {
       closing.abort();
       context.monitor.stop();

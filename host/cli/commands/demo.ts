@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import type { Wiregauge } from '../../client/index.js';
+import type { Snapshot, Wiregauge } from '../../client/index.js';
 import { packagePath } from '../../paths.js';
 import { blocks } from '../../registers/index.js';
 import type { Simulation } from '../../web/hosting.js';
@@ -44,6 +44,10 @@ async function commission(board: Wiregauge): Promise<void> {
   });
 }
 
+function withoutIdleInputs(snapshot: Snapshot): Snapshot {
+  return { ...snapshot, tanks: snapshot.tanks.filter(({ tank, hz }) => tank === 1 || hz) };
+}
+
 function directions(url: string, { tcp }: Simulation): string[] {
   // In a checkout, the command is not on the PATH.
   const wiregauge = existsSync(packagePath('host')) ? 'npx wiregauge' : 'wiregauge';
@@ -71,7 +75,7 @@ export function register(program: Command): void {
           const { isTTY } = environment.stdout;
           if (!isTTY) print(...heading, '');
           monitor.listen(({ time, snapshot, error }) => {
-            const body = error ? [error.message] : snapshotLines(snapshot, 'C');
+            const body = error ? [error.message] : snapshotLines(withoutIdleInputs(snapshot), 'C');
             redraw([
               ...(isTTY ? [...heading, ''] : []),
               `Read through Modbus at ${time.toLocaleTimeString()}`,

@@ -4,6 +4,9 @@ const POLL_MS = 500;
 const TICK_MS = 250;
 export const SERVER_LOST = 'The server does not answer. Is the wiregauge command still running?';
 
+/** A type of the server's, as it is after the journey. */
+export type Json<T> = T extends Date ? string : { [Key in keyof T]: Json<T[Key]> };
+
 async function request<T>(path: string, init?: RequestInit): Promise<T> {
   const response = await fetch(`/api/${path}`, init).catch(() => undefined);
   const body = await response?.json().catch(() => undefined);

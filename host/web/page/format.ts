@@ -29,6 +29,11 @@ export function duration(seconds: number | null): string {
   return hours > 0 ? `${hours} h ${minutes} min` : `${minutes} min ${Math.floor(seconds % 60)} s`;
 }
 
+/** Local time, as in 2030-01-31 13:00:00, which is how Sweden writes it. */
+export function dateTime(time: string | number): string {
+  return new Date(time).toLocaleString('sv');
+}
+
 /** A state in words. Its colour only repeats them. */
 export function badge(text: string, tone: Tone): HTMLElement {
   return h('span', { class: `badge ${tone}` }, text);

@@ -60,12 +60,16 @@ export function toast(text: string, failed = false): void {
   setTimeout(() => element.remove(), failed ? 2 * TOAST_MS : TOAST_MS);
 }
 
-/** For a control that needs no dialog: says how it went. */
-export function attempt(task: Promise<unknown>, done: string): Promise<void> {
-  return task.then(
-    () => toast(done),
-    (error: Error) => toast(error.message, true),
-  );
+/** For a control that needs no dialog: tells the user how it went, and the caller too. */
+export async function attempt(task: Promise<unknown>, done: string): Promise<boolean> {
+  try {
+    await task;
+    toast(done);
+    return true;
+  } catch (error) {
+    toast((error as Error).message, true);
+    return false;
+  }
 }
 
 function formOf(section: Section, dialog: HTMLDialogElement, closed: AbortSignal): HTMLFormElement {

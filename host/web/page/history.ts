@@ -9,7 +9,7 @@ let points: TrendPoint[] = [];
 let askedMs = -Infinity;
 let asking = false;
 
-/** Gives the same array until there are new points. */
+/** What is known so far, oldest first. Calling it keeps it up to date. */
 export function history(): readonly TrendPoint[] {
   if (!asking && performance.now() - askedMs > RENEW_MS) {
     asking = true;

@@ -1,13 +1,14 @@
 // The simulated world. These routes exist only for a virtual board, and never touch the board itself.
 import { z } from 'zod';
+import { familyOf } from '../../client/index.js';
 import { Thermometer, type Device, type Plant } from '../../plant/index.js';
 import { action, view, type Panel } from '../panel.js';
 
 export interface PlantDevice {
   rom: string;
   bus: number;
+  model: string;
   /** Thermometers only. */
-  model?: string;
   celsius?: number;
   connected: boolean;
   parasite: boolean;
@@ -35,7 +36,8 @@ function describeDevice(device: Device, bus: number): PlantDevice {
     thermocouple_fault: thermometer?.thermocoupleFault,
   };
   const active = Object.entries(faults).flatMap(([key, on]) => (on ? [key] : []));
-  return { rom, bus, model: thermometer?.model, celsius: thermometer?.celsius, connected, parasite, faults: active };
+  const model = thermometer?.model ?? familyOf(rom).name;
+  return { rom, bus, model, celsius: thermometer?.celsius, connected, parasite, faults: active };
 }
 
 function describePlant(plant: Plant): PlantView {

@@ -15,7 +15,10 @@ type Row = Snapshot['channels'][number];
 const SPARK = { seconds: 120, height: 18, minRangeCelsius: 1 };
 
 function sparkline(channel: number): SVGElement {
-  const points = history().slice(-SPARK.seconds);
+  const fromMs = Date.now() - 1000 * SPARK.seconds;
+  const points = history()
+    .slice(-SPARK.seconds)
+    .filter(({ timeMs }) => timeMs > fromMs);
   const values = points.map(({ values }): number | undefined => values[`channel${channel}`]);
   const known = values.filter((value) => value !== undefined);
   const [low, high] = [Math.min(...known), Math.max(...known)];

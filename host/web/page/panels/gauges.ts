@@ -1,6 +1,7 @@
 import type { Snapshot, TankReading } from '../../../client/index.js';
+import { inWords } from '../../../client/text.js';
 import { facts, h, put, svg } from '../dom.js';
-import { badge, DASH, qualityBadge, quantity, temperature } from '../format.js';
+import { badge, qualityBadge, quantity, temperature } from '../format.js';
 import type { Card, Panel } from '../panel.js';
 
 const TOP = 8;
@@ -31,32 +32,37 @@ function vessel(percent: number | null | undefined): SVGElement {
 }
 
 function gauge(tank: number, reading: TankReading | undefined): HTMLElement {
+  const lost = reading?.flags.includes('temperatureLost');
+  // Otherwise the board gives the temperature that it assumes.
+  const measured = reading?.flags.includes('compensated') && !lost;
   const details = facts([
     ['Volume', quantity(reading?.litres, 0, 'l')],
     ['Height', quantity(reading?.heightMm, 0, 'mm')],
-    [
-      'Water',
-      reading?.flags.includes('temperatureLost')
-        ? badge('temperature lost', 'warning')
-        : temperature(reading?.waterCelsius),
-    ],
+    ['Water', temperature(measured ? reading?.waterCelsius : null)],
     ['Probe', quantity(reading?.hz, 1, 'Hz')],
   ]);
-  const level = h('p', { class: 'level' }, reading ? quantity(reading.percent, 1, '%') : DASH);
-  const text = h('div', {}, h('h3', {}, `Tank ${tank}`), level, qualityBadge(reading?.quality), details);
+  const badges = [qualityBadge(reading?.quality), ...(lost ? [' ', badge('temperature lost', 'warning')] : [])];
+  const level = h('p', { class: 'level' }, quantity(reading?.percent, 1, '%'));
+  const text = h('div', {}, h('h3', {}, `Tank ${tank}`), level, ...badges, details);
   return h('div', { class: 'gauge', role: 'group', 'aria-label': `Tank ${tank}` }, vessel(reading?.percent), text);
 }
 
 function mount({ body, watch }: Card): void {
-  let tanks: number[] = [];
-  body.classList.add('gauges');
+  // An input with nothing on it takes one line. One that has had a signal keeps its gauge.
+  const gauged = new Set<number>();
+  const [gauges, others] = [h('div', { class: 'gauges' }), h('p', { class: 'empty' })];
+  body.append(gauges, others);
   watch<Snapshot>('live', (snapshot) => {
-    tanks = snapshot?.tanks.map(({ tank }) => tank) ?? tanks;
-    const gauges = tanks.map((tank, index) => gauge(tank, snapshot?.tanks[index]));
-    put(
-      body,
-      ...(gauges.length > 0 ? gauges : [h('p', { class: 'empty' }, snapshot ? 'No tank is in use.' : 'No data.')]),
-    );
+    const tanks = snapshot?.tanks ?? [];
+    for (const { tank, hz } of tanks) if (hz) gauged.add(tank);
+    const readingOf = (tank: number): TankReading | undefined => tanks.find((reading) => reading.tank === tank);
+    put(gauges, ...[...gauged].sort().map((tank) => gauge(tank, readingOf(tank))));
+    const idle = tanks.filter(({ tank }) => !gauged.has(tank));
+    const lines = [...new Set(idle.map(({ quality }) => quality))].map((quality) => {
+      const numbers = idle.filter((reading) => reading.quality === quality).map(({ tank }) => tank);
+      return `${numbers.length > 1 ? 'Tanks' : 'Tank'} ${numbers.join(', ')}: ${inWords(quality)}.`;
+    });
+    put(others, snapshot && tanks.length === 0 ? 'No tank is in use.' : lines.join(' '));
   });
 }
 

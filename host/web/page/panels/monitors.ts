@@ -1,20 +1,21 @@
-import type { MonitorView } from '../../panels/monitors.js';
+import type { MonitorReading } from '../../../client/index.js';
 import { qualityBadge, quantity, temperature } from '../format.js';
 import type { Card, Panel } from '../panel.js';
 import { table } from '../table.js';
 
 function mount({ body, watch, hide }: Card): void {
-  const show = table<MonitorView>(body, (row) => row.monitor, '', [
+  const show = table<MonitorReading>(body, (row) => row.monitor, '', [
     { title: 'No.', look: 'number tight', steady: true, cell: (row) => row.monitor },
     { title: 'Quality', cell: (row) => qualityBadge(row.quality) },
-    { title: 'Temperature', look: 'number', cell: (row) => temperature(row.temperature) },
-    { title: 'Supply', look: 'number', cell: (row) => quantity(row.supplyVoltage, 0, 'mV') },
-    { title: 'Input', look: 'number', cell: (row) => quantity(row.inputVoltage, 0, 'mV') },
-    { title: 'Shunt', look: 'number', cell: (row) => quantity(row.senseVoltage, 2, 'mV') },
-    { title: 'Current', look: 'number', cell: (row) => quantity(row.current, 0, 'mA') },
+    { title: 'Temperature', look: 'number', cell: (row) => temperature(row.celsius) },
+    { title: 'Supply', look: 'number', cell: (row) => quantity(row.supplyVolts, 2, 'V') },
+    { title: 'Input', look: 'number', cell: (row) => quantity(row.inputVolts, 2, 'V') },
+    { title: 'Shunt', look: 'number', cell: (row) => quantity(row.senseMillivolts, 2, 'mV') },
+    { title: 'Current', look: 'number', cell: (row) => quantity(row.milliamps, 0, 'mA') },
+    { title: 'ROM id', look: 'mono wide', steady: true, cell: (row) => row.rom },
   ]);
   hide(true);
-  watch<MonitorView[]>('monitors', (rows) => {
+  watch<MonitorReading[]>('monitors', (rows) => {
     if (rows) hide(rows.length === 0);
     show(rows);
   });

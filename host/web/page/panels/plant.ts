@@ -1,25 +1,28 @@
 import type { Snapshot } from '../../../client/index.js';
 import type { PlantDevice, PlantView } from '../../panels/plant.js';
 import { Feed, post } from '../api.js';
-import { button, checkbox, h } from '../dom.js';
+import { button, h } from '../dom.js';
 import { badge, channelLabel, DASH, qualityBadge, quantity, temperature } from '../format.js';
 import { attempt, choiceField, numberField, openDialog, type Section } from '../forms.js';
 import type { Card, Panel } from '../panel.js';
 import { table } from '../table.js';
+import { follow, toggle } from '../toggle.js';
 
 type BusRow = PlantView['buses'][number];
 type TankRow = PlantView['tanks'][number];
 
+const isThermometer = ({ celsius }: PlantDevice): boolean => celsius !== undefined;
+
 /** What each is called, its plant keys, and which devices can have it. */
 const FAULTS: readonly (readonly [string, object, ((device: PlantDevice) => unknown)?])[] = [
   ['Power glitch, once', { power_glitch: true }],
-  ['Spike to 120 °C, once', { spike_celsius: 120 }, ({ model }) => model],
+  ['Spike to 120 °C, once', { spike_celsius: 120 }, isThermometer],
   ['Holds the line low', { latched: true }],
   ['Broken ground', { broken_ground: true }],
   ['Unreadable', { unreadable: true }],
   ['First bit wrong', { first_bit_wrong: true }],
-  ['Starved: full scale', { starved: 'full_scale' }, ({ model }) => model],
-  ['Starved: resets', { starved: 'reset' }, ({ model }) => model],
+  ['Starved: full scale', { starved: 'full_scale' }, isThermometer],
+  ['Starved: resets', { starved: 'reset' }, isThermometer],
   ['Open thermocouple', { thermocouple_fault: 'open' }, ({ model }) => model === 'MAX31850'],
 ];
 const RAMP_LABEL = 'Reached in, s';
@@ -62,8 +65,10 @@ function editDevice(row: PlantDevice): void {
   );
   const mending = row.faults.map((key) => [key, ['starved', 'thermocouple_fault'].includes(key) ? 'none' : false]);
   openDialog(
-    `Simulated ${row.model ?? 'device'} ${device}`,
-    ...(row.model ? [setting([celsius, over], () => ({ device, celsius: celsius.value(), over: over.value() }))] : []),
+    `Simulated ${row.model} ${device}`,
+    ...(isThermometer(row)
+      ? [setting([celsius, over], () => ({ device, celsius: celsius.value(), over: over.value() }))]
+      : []),
     { ...setting([fault], () => ({ device, ...possible[Number(fault.value())][1] })), submit: 'Inject' },
     ...(mending.length > 0
       ? [{ ...setting([], () => ({ device, ...Object.fromEntries(mending) })), submit: 'Mend its faults' }]
@@ -97,25 +102,10 @@ function editTank({ tank, ...row }: TankRow): void {
   );
 }
 
-/** A checkbox that sends a change, and otherwise follows the plant. */
-function toggle(label: string, send: (on: boolean) => Promise<unknown>): HTMLInputElement {
-  const box = checkbox(label, async (on) => {
-    box.dataset.heldUntil = 'Infinity';
-    await attempt(send(on), `${label}: ${on ? 'yes' : 'no'}.`);
-    // Until a reply that knows of the change has come.
-    box.dataset.heldUntil = String(performance.now() + 1000);
-  });
-  return box;
-}
-
-function follow(box: HTMLInputElement, on: boolean): void {
-  if (performance.now() > Number(box.dataset.heldUntil ?? 0)) box.checked = on;
-}
-
 function mountDevices({ body, tools, watch }: Card): void {
   const pause = toggle("Pause the plant's events", (paused) => post('plant/pause', { paused }));
   const pausing = h('label', { class: 'inline' }, pause, "Pause the plant's events");
-  const cut = (): Promise<void> => attempt(apply({ reboot: true, off_ms: POWER_CUT_MS }), 'The power is cut.');
+  const cut = (): Promise<boolean> => attempt(apply({ reboot: true, off_ms: POWER_CUT_MS }), 'The power is cut.');
   tools.append(pausing, button(`Cut the power for ${POWER_CUT_MS / 1000} s`, cut));
   body.classList.add('bounded');
   const show = table<PlantDevice>(body, (row) => row.rom, 'This plant has no devices.', [
@@ -131,7 +121,7 @@ function mountDevices({ body, tools, watch }: Card): void {
       title: 'Part',
       look: 'wide',
       steady: true,
-      cell: (row) => `${row.model ?? `Family ${row.rom.slice(0, 2)}`}${row.parasite ? ', parasite' : ''}`,
+      cell: (row) => `${row.model}${row.parasite ? ', parasite' : ''}`,
     },
     { title: 'Channel', look: 'prose', cell: (row) => channelCell(row) },
     { title: 'True', look: 'number', cell: (row) => temperature(row.celsius) },
@@ -148,8 +138,8 @@ function mountDevices({ body, tools, watch }: Card): void {
     { title: '', look: 'actions', controls: (row) => [button('Set', () => editDevice(row()), `Set ${row().rom}`)] },
   ]);
   watch<PlantView>('plant', (plant) => {
-    pausing.hidden = typeof plant?.eventsPaused !== 'boolean';
-    follow(pause, plant?.eventsPaused === true);
+    pausing.hidden = plant?.eventsPaused === null;
+    follow(pause, plant?.eventsPaused ?? undefined);
     show(plant?.devices);
   });
 }

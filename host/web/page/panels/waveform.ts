@@ -3,6 +3,7 @@ import type { Waveform } from '../../panels/waveform.js';
 import type { Transaction } from '../../transactions.js';
 import { get } from '../api.js';
 import { button, h, optionElements, put, select } from '../dom.js';
+import { dateTime } from '../format.js';
 import type { Card, Panel } from '../panel.js';
 import { axis, Plot, themed } from '../plot.js';
 
@@ -87,7 +88,7 @@ function mount({ body, tools }: Card): void {
         : transactions.length === 0
           ? 'Nothing has happened on this bus.'
           : 'Drag across the plot to zoom.';
-      put(notice, `Captured at ${new Date().toLocaleTimeString('sv')}. ${state}`);
+      put(notice, `Captured at ${dateTime(Date.now())}. ${state}`);
     } catch (error) {
       transactions = [];
       put(notice, (error as Error).message);
