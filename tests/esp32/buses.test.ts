@@ -42,10 +42,12 @@ describe.skipIf(noRig).each(drivers)('%s', (_name, chip, driver) => {
   });
 
   it('keeps its timing under a load of interrupts', () => {
-    const script = times(5, ['answer 0 0 520 640', reset(0), 'await', 'mend 0', play(0, [ZERO, ONE]), 'await']);
-    const waves = onBus('interrupts 137 45', script.flat()).all('wave');
-    expect(waves).toHaveLength(10);
-    waves.forEach((wave, index) => expectWidths(wave.widths, index % 2 === 0 ? [492, 122] : [62, 5]));
+    // The waits move each round against the interrupts, so that some fall on the end of a reset.
+    const round = [reset(0), 'await', play(0, [ZERO, ONE]), 'await'];
+    const script = times(12, round).flatMap((commands, index) => [`wait ${200 + 23 * index}`, ...commands]);
+    const waves = onBus('interrupts 137 45', script).all('wave');
+    expect(waves).toHaveLength(24);
+    waves.forEach((wave, index) => expectWidths(wave.widths, index % 2 === 0 ? [492] : [62, 5]));
   });
 
   it('waits out a last high time that is longer than the capture', () => {
