@@ -7,6 +7,7 @@ import type { Registers } from '../registers.js';
 import {
   changedFields,
   diffConfig,
+  hasPins,
   recordPath,
   sectionNamed,
   SECTIONS,
@@ -120,9 +121,10 @@ export async function importConfig(
   Object.keys(config.sections).forEach(sectionNamed);
   await refuseDamaged(board, 'and cannot be written');
   const before = await readConfig(board, Object.keys(config.sections), options);
-  if (config.sections.pins && config.board !== undefined && config.board !== before.board) {
+  const pinSections = Object.keys(config.sections).filter(hasPins);
+  if (pinSections.length > 0 && config.board !== undefined && config.board !== before.board) {
     throw new InputError(
-      `These pins are for an ${config.board}, and the board is an ${before.board}. Skip the section "pins".`,
+      `These pins are for an ${config.board}, and the board is an ${before.board}. Skip these sections: ${pinSections.join()}.`,
     );
   }
   const differences = diffConfig(before, config);

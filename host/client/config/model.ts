@@ -18,15 +18,23 @@ export interface Difference {
   readonly to: Value;
 }
 
-/** In the order of writing: the logic's, which cannot cut the client off, then the shim's, and the line last. */
+/** In the order of writing. */
 export const SECTIONS: ReadonlyMap<string, Block> = new Map(
   Object.entries<Block>(blocks)
     .filter(([, block]) => block.access === 'setting')
-    .sort(([, a], [, b]) => risk(a) - risk(b) || a.address - b.address),
+    .sort(([, a], [, b]) => stage(a) - stage(b) || a.address - b.address),
 );
 
-function risk(block: Block): number {
-  return block === blocks.line ? 2 : Number(block.owner === 'shim');
+/** What can cut the client off goes last. The shim's other settings go first: an output needs its pin before it is on. */
+function stage(block: Block): number {
+  if (block === blocks.line) return 3;
+  if (block === blocks.pins) return 2;
+  return block.owner === 'shim' ? 0 : 1;
+}
+
+/** Whether a section holds GPIO numbers, which mean something only on one chip. */
+export function hasPins(section: string): boolean {
+  return Object.values(sectionNamed(section).fields).some(isPin);
 }
 
 export function sectionNamed(name: string): Block {
