@@ -20,6 +20,11 @@ export class Monitor {
     this.listeners.add(listener);
   }
 
+  /** Throws while the board does not answer at all. One whose logic has failed still does. */
+  checkReachable(): void {
+    if (this.latest?.sample.error instanceof ConnectionError) throw this.latest.sample.error;
+  }
+
   /** The last snapshot. Throws if the last attempt failed, or if the next is overdue. */
   current(): Fresh<Snapshot> {
     const { sample, age, tookMs } = this.latest ?? {};

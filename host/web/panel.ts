@@ -21,7 +21,7 @@ export interface Route {
   readonly path: string;
   /** `input` is the query of a GET or the body of a POST. `gone` aborts when the browser stops waiting. */
   handle(input: unknown, gone: AbortSignal): unknown;
-  /** Called after every POST, since any may have changed what this route gives. */
+  /** Only a route that keeps a reading of the board has this. It is called after every POST. */
   forget?(): void;
 }
 
@@ -41,11 +41,16 @@ export const query = checked('GET');
 /** A POST with a JSON object. */
 export const action = checked('POST');
 
-/** A GET that gives `Fresh` data. However many pages ask, the board is read once a period; while none asks, never. */
-export function view<Data>(path: string, periodMs: number, read: () => Promise<Data> | Data): Route {
+/** A GET that gives `Fresh` data of the server's own. */
+export function ownView<Data>(path: string, read: () => Data): Route {
+  return query(path, {}, () => fresh(read(), 0, 0));
+}
+
+/** A GET that gives `Fresh` data of the board's. However many pages ask, the board is read once a period; while none asks, never. */
+export function view<Data>(path: string, periodMs: number, read: () => Promise<Data>): Route {
   let latest: { age: () => number; tookMs?: number; data: Promise<Data> } | undefined;
   const start = (): NonNullable<typeof latest> => {
-    const reading: typeof latest = { age: stopwatch(), data: Promise.resolve().then(read) };
+    const reading: typeof latest = { age: stopwatch(), data: read() };
     const end = (): void => void (reading.tookMs = reading.age());
     reading.data.then(end, end);
     return reading;

@@ -9,7 +9,7 @@ import { ConnectionError, InputError, OperationError, RefusedError, type Wiregau
 import { packagePath } from '../paths.js';
 import type { Plant } from '../plant/index.js';
 import { Monitor } from './monitor.js';
-import { view, type Context, type Panel, type Route } from './panel.js';
+import { ownView, type Context, type Panel, type Route } from './panel.js';
 import { checkSender, HttpError, readJson } from './requests.js';
 
 const HOST = '127.0.0.1';
@@ -111,7 +111,7 @@ async function answer(
   request: IncomingMessage,
   gone: AbortSignal,
   assets: Map<string, Reply>,
-  routes: Route[],
+  { routes, monitor }: Pick<PageServer, 'routes' | 'monitor'>,
 ): Promise<Reply> {
   const [path, ...search] = (request.url ?? '').split('?');
   const method = request.method === 'HEAD' ? 'GET' : request.method;
@@ -121,6 +121,7 @@ async function answer(
   const route = there.find((candidate) => candidate.method === method);
   if (!route && (asset || there.length > 0)) throw new HttpError(405, `${path} takes no ${request.method}.`);
   if (!route) throw new HttpError(404, 'There is no such route.');
+  if (route.forget) monitor.checkReachable();
   if (method === 'GET')
     return json(200, await route.handle(Object.fromEntries(new URLSearchParams(search.join('?'))), gone));
   const body = await readJson(request);
@@ -146,7 +147,7 @@ export async function servePage(board: Wiregauge, httpPort: number, plant?: Plan
     address: transport.line.address,
     virtual: !!plant,
   };
-  const routes = [view('server', 1000, () => info), ...panels.flatMap((panel) => panel(context))];
+  const routes = [ownView('server', () => info), ...panels.flatMap((panel) => panel(context))];
 
   server.on('request', async (request: IncomingMessage, response: ServerResponse) => {
     const gone = new AbortController();
@@ -154,7 +155,7 @@ export async function servePage(board: Wiregauge, httpPort: number, plant?: Plan
     let reply: Reply;
     try {
       checkSender(request, port);
-      reply = await answer(request, gone.signal, assets, routes);
+      reply = await answer(request, gone.signal, assets, { routes, monitor: context.monitor });
     } catch (error) {
       reply = json(statusOf(error), { error: (error as Error).message });
       // What is left of a refused body is not read.

@@ -179,7 +179,7 @@ describe.skipIf(lacks('chromium', executablePath !== undefined))('the page in a 
     for (const name of await page.getByRole('link').allInnerTexts()) {
       await tab(page, name);
       await page.locator('[aria-current=page]', { hasText: name }).waitFor();
-      await eventually(async () => expect(await page.locator('main').innerText()).not.toContain('No data.'));
+      await eventually(async () => expect(await page.locator('main').innerText()).not.toContain('Waiting for data.'));
       expect(await page.evaluate(() => document.documentElement.scrollWidth), name).toBe(360);
     }
   });

@@ -15,10 +15,12 @@ describe('the live values', () => {
   it('are withheld while the adapter is out, which leaves a gap in the trend and two lines in the journal', async () => {
     const { api, adapter } = await served();
     await channelBecomes(api, 1, { rom: ROOM, celsius: -4.25, quality: 'good' });
+    expect((await api('advice')).status).toBe(200);
     adapter.unplugged = true;
     await eventually(async () =>
       expect(await api('live')).toEqual({ status: 503, error: expect.stringContaining('unplugged') }),
     );
+    expect([(await api('advice')).status, (await api('plant')).status]).toEqual([503, 200]);
     expect((await api('channels/free', { channel: 0 })).status).toBe(503);
     adapter.unplugged = false;
     await channelBecomes(api, 0, { celsius: 60.5 });
@@ -73,6 +75,15 @@ describe('the routes', () => {
     expect((await api('events')).data).toMatchObject({ waiting: 1, oldest: [{ number: 2 }] });
   });
 
+  it("give a DS2438's values", async () => {
+    const { api } = await served({
+      buses: [...PLANT.buses, { devices: [{ rom: '26-000000000001', celsius: 23, input_volts: 1.2 }] }],
+    });
+    await eventually(async () =>
+      expect((await api('monitors')).data).toMatchObject([{ quality: 'good', celsius: 23, inputVolts: 1.2 }]),
+    );
+  });
+
   it('refuse to replace a sensor that is alive', async () => {
     const { api } = await served();
     expect(await api('channels/replace', { channel: 0, from: 1 })).toEqual({
@@ -118,6 +129,24 @@ describe('the routes', () => {
     virtual.advance(1000);
     expect(virtual.plant.thermometer(SPARE).celsius).toBe(33);
     expect((await api('plant/apply', { event: { bus: 5, shorted: true } })).status).toBe(400);
+  });
+
+  it('run one download at a time, and give no log for one that failed or was cancelled', async () => {
+    const logger = { rom: '21-000000100001', mission: { interval_s: 600, samples: 2000 } };
+    const { api, adapter } = await served({ buses: [...PLANT.buses, { devices: [logger] }] });
+    const endsAs = (expected: object) =>
+      eventually(async () => expect((await api('loggers/progress')).data).toMatchObject(expected));
+    expect((await api('loggers/download', { rom: FLOW })).status).toBe(400);
+    await api('loggers/download', { rom: '21-000000100002' });
+    await endsAs({ state: 'failed', error: expect.stringContaining('210200100000') });
+    let release = () => {};
+    adapter.stall = new Promise((resolve) => (release = resolve));
+    await api('loggers/download', { rom: logger.rom });
+    expect((await api('loggers/download', { rom: logger.rom })).error).toContain('still being downloaded');
+    await api('loggers/cancel', {});
+    release();
+    await endsAs({ state: 'cancelled' });
+    expect((await api('loggers/log')).status).toBe(409);
   });
 
   it('read the wire as the commands and the scratchpad that crossed it', async () => {

@@ -55,8 +55,8 @@ export class Feed<Data> {
 
   listen(listener: Listener<Data>): void {
     this.listeners.add(listener);
-    this.tell();
     if (!this.polling) void this.poll();
+    this.tell();
   }
 
   unlisten(listener: Listener<Data>): void {
@@ -71,6 +71,7 @@ export class Feed<Data> {
 
   private async poll(): Promise<void> {
     this.polling = true;
+    this.problem = '';
     while (this.listeners.size > 0) {
       const sinceAsked = stopwatch();
       try {

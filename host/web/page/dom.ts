@@ -25,7 +25,9 @@ export function svg(tag: string, attributes: Attributes = {}, ...children: Child
 
 /** Leaves an element alone if it shows this already, so that a selection lasts and a screen reader is not told again. */
 export function put(element: Element, ...children: Child[]): void {
-  const nodes = children.map((child) => (typeof child === 'string' ? new Text(child) : child));
+  const nodes = children
+    .filter((child) => child !== '')
+    .map((child) => (typeof child === 'string' ? new Text(child) : child));
   const old = element.childNodes;
   if (old.length !== nodes.length || nodes.some((node, index) => !node.isEqualNode(old[index]))) {
     element.replaceChildren(...nodes);

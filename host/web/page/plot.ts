@@ -36,6 +36,18 @@ export function timeAxis(): uPlot.Axis {
   return axis({ values, space: 84, size: 28 });
 }
 
+/** With a margin, so that one step of a steady sensor does not fill the plot. */
+export const TEMPERATURE_SCALE: uPlot.Scale = {
+  range(_plot, low, high) {
+    const margin = Math.max(1, (high - low) / 12);
+    return low === null ? [null, null] : [low - margin, high + margin];
+  },
+};
+
+export const PERCENT_SCALE: uPlot.Scale = {
+  range: (_plot, low, high) => (low === null ? [null, null] : [Math.min(0, low), Math.max(100, high)]),
+};
+
 export const TIME_SERIES: uPlot.Series = { label: 'Time', value: '{YYYY}-{MM}-{DD} {HH}:{mm}:{ss}' };
 
 /** A uPlot that keeps to the width of its place. */

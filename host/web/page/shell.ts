@@ -33,12 +33,19 @@ class Tab {
   private mount({ title, width = 12, mount }: Panel): void {
     const [body, tools] = [h('div', { class: 'body' }), h('div', { class: 'tools' })];
     const header = h('header', {}, h('h2', {}, title), tools);
-    const card = h('section', { class: `card width-${width}`, 'aria-label': title }, header, body);
+    const problem = h('p', { class: 'problem' });
+    const card = h('section', { class: `card width-${width}`, 'aria-label': title }, header, problem, body);
     this.element.append(card);
     mount({
       body,
       tools,
-      watch: (path, listener) => this.watches.push([Feed.of(path), listener as Listener<unknown>]),
+      watch: (path, listener) => {
+        const feed = Feed.of(path);
+        // When the board itself is lost, the bar at the top says so for all.
+        const explain: Listener<unknown> = (data) =>
+          put(problem, data === undefined && Feed.of('live').data ? feed.problem : '');
+        this.watches.push([feed, listener as Listener<unknown>], [feed, explain]);
+      },
       hide: (hidden) => (card.hidden = hidden),
     });
   }

@@ -53,6 +53,6 @@ export function table<Row>(
     scroller.classList.toggle('lapsed', !current);
     scroller.hidden = shown.length === 0;
     notice.hidden = shown.length > 0;
-    put(notice, current ? empty : 'No data.');
+    put(notice, current ? empty : 'Waiting for data.');
   };
 }

@@ -1,5 +1,5 @@
 import { inWords, type Sample, type Snapshot } from '../../client/index.js';
-import { view, type Panel } from '../panel.js';
+import { ownView, type Panel } from '../panel.js';
 
 const KEPT_ENTRIES = 200;
 
@@ -47,5 +47,5 @@ export const routes: Panel = ({ monitor }) => {
     const added = changes.map((change) => ({ number: ++count, timeMs: Date.now(), ...change }));
     entries = [...added.reverse(), ...entries].slice(0, KEPT_ENTRIES);
   });
-  return [view('journal', 1000, () => entries)];
+  return [ownView('journal', () => entries)];
 };

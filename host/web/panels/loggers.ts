@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { logCsv, openLogger, OperationError, type Log } from '../../client/index.js';
 import { hexField, romField } from '../../input/fields.js';
-import { action, query, view, type Panel } from '../panel.js';
+import { action, query, ownView, type Panel } from '../panel.js';
 
 export interface Download {
   /** Counts the downloads. */
@@ -56,7 +56,7 @@ export const routes: Panel = ({ board, closing }) => {
       start,
     ),
     action('loggers/cancel', {}, () => cancel.abort()),
-    view('loggers/progress', 0, () => download),
+    ownView('loggers/progress', () => download),
     query('loggers/log', {}, (): LogView => {
       if (!log) throw new OperationError('No log has been downloaded.');
       return { ...log, csv: logCsv(log) };

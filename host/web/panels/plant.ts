@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { familyOf } from '../../client/index.js';
 import { Thermometer, type Device, type Plant } from '../../plant/index.js';
-import { action, view, type Panel } from '../panel.js';
+import { action, ownView, type Panel } from '../panel.js';
 
 export interface PlantDevice {
   rom: string;
@@ -57,7 +57,7 @@ function describePlant(plant: Plant): PlantView {
 export const routes: Panel = ({ plant }) =>
   plant
     ? [
-        view('plant', 500, () => describePlant(plant)),
+        ownView('plant', () => describePlant(plant)),
         action('plant/apply', { event: z.looseObject({}) }, ({ event }) => plant.apply(event)),
         action('plant/pause', { paused: z.boolean() }, ({ paused }) => void (plant.eventsPaused = paused)),
       ]

@@ -25,7 +25,7 @@ function mountDevices({ body, tools, watch }: Card): void {
   const show = table<PresentDevice>(body, (row) => row.rom, 'No device answers on any bus.', [
     { title: 'Bus', look: 'number tight', cell: (row) => row.bus },
     { title: 'ROM id', look: 'mono', steady: true, cell: (row) => row.rom },
-    { title: 'Family', look: 'prose', steady: true, cell: (row) => row.name },
+    { title: 'Family', look: 'wide', steady: true, cell: (row) => row.name },
     { title: 'Kind', look: 'wide', steady: true, cell: (row) => row.kind },
     { title: 'Channel', look: 'prose', cell: (row) => h('bdi', {}, channelText(row)) },
     {

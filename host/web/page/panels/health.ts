@@ -26,7 +26,7 @@ function mountAdvice({ body, tools, watch }: Card): void {
   tools.append(button('Clear the counters', () => attempt(post('counters/clear'), 'The fault counters start from 0.')));
   watch<Finding[]>('advice', (findings) => {
     if (findings?.length) put(body, h('ul', { class: 'findings' }, ...findings.map(findingItem)));
-    else put(body, h('p', { class: 'empty' }, findings ? 'No faults found.' : 'No data.'));
+    else put(body, h('p', { class: 'empty' }, findings ? 'No faults found.' : 'Waiting for data.'));
   });
 }
 
@@ -87,7 +87,7 @@ function lineFacts(board: Board): HTMLElement {
 function mountFacts(describe: (board: Board) => HTMLElement): Panel['mount'] {
   return ({ body, watch }) => {
     body.classList.add('padded', 'columns');
-    watch<Board>('board', (board) => put(body, board ? describe(board) : 'No data.'));
+    watch<Board>('board', (board) => put(body, board ? describe(board) : 'Waiting for data.'));
   };
 }
 

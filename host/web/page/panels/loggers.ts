@@ -9,16 +9,16 @@ import { button, facts, h, put } from '../dom.js';
 import { badge, DASH, dateTime, display, duration, temperature } from '../format.js';
 import { attempt, choiceField, openDialog, textField } from '../forms.js';
 import type { Card, Panel } from '../panel.js';
-import { axis, Plot, seriesColour, themed, TIME_SERIES, timeAxis } from '../plot.js';
+import { axis, PERCENT_SCALE, Plot, seriesColour, TEMPERATURE_SCALE, themed, TIME_SERIES, timeAxis } from '../plot.js';
 import { table } from '../table.js';
 
 type Log = Json<LogView>;
 
 function openDownload({ rom, family }: PresentDevice): void {
   const password = textField('Password, if any: 16 hex digits');
-  const times = choiceField('Times', [
-    ['own', "By the logger's clock, taken as UTC"],
-    ['aligned', "Corrected by this computer's clock"],
+  const times = choiceField('Clock', [
+    ['own', "The logger's, as UTC"],
+    ['aligned', "Shifted to this computer's"],
   ]);
   openDialog(`Download the log of ${rom}`, {
     hint: 'A running mission goes on, and so do the thermometers.',
@@ -39,7 +39,7 @@ function mountList({ body, watch }: Card): void {
   const show = table<PresentDevice>(body, (row) => row.rom, 'No DS1921, DS1922 or DS1923 is connected.', [
     { title: 'Bus', look: 'number tight', cell: (row) => row.bus },
     { title: 'ROM id', look: 'mono', steady: true, cell: (row) => row.rom },
-    { title: 'Family', look: 'prose', steady: true, cell: (row) => row.name },
+    { title: 'Family', look: 'wide', steady: true, cell: (row) => row.name },
     {
       title: '',
       look: 'actions',
@@ -97,6 +97,7 @@ function draw(plot: Plot, { mission, samples }: Log): void {
     {
       series: [TIME_SERIES, ...curves.map(({ series }) => series)],
       axes: [timeAxis(), ...curves.map((curve) => curve.axis)],
+      scales: { y: TEMPERATURE_SCALE, humidity: PERCENT_SCALE },
       cursor: { y: false },
     },
     [samples.map(({ time }) => Date.parse(time) / 1000), ...curves.map(({ values }) => values)],

@@ -42,7 +42,7 @@ function channelOf({ rom }: PlantDevice): Snapshot['channels'][number] | undefin
 
 function channelCell(device: PlantDevice): HTMLElement {
   const channel = channelOf(device);
-  return h('bdi', {}, channel ? channelLabel(channel) : DASH);
+  return h('bdi', {}, channel ? channelLabel(channel) : `(${device.model.replaceAll('/', ', ')})`);
 }
 
 /** What the board makes of it, through Modbus. */

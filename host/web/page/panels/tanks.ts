@@ -174,7 +174,7 @@ function mount(tank: number, { body, tools, watch }: Card): void {
   watch<TankView[]>('tanks', (tanks) => {
     view = tanks?.[tank - 1];
     put(tools, qualityBadge(view?.quality));
-    put(details, view ? summary(view) : 'No data.');
+    put(details, view ? summary(view) : 'Waiting for data.');
     for (const control of buttons) control.setAttribute('aria-disabled', String(!view));
   });
 }

@@ -6,7 +6,7 @@ import { select } from '../dom.js';
 import { channelLabel, display } from '../format.js';
 import { history, plotted, setPlotted } from '../history.js';
 import type { Card, Panel } from '../panel.js';
-import { axis, Plot, seriesColour, themed, TIME_SERIES, timeAxis } from '../plot.js';
+import { axis, PERCENT_SCALE, Plot, seriesColour, TEMPERATURE_SCALE, themed, TIME_SERIES, timeAxis } from '../plot.js';
 
 const SPANS = [
   [120, '2 min'],
@@ -14,8 +14,12 @@ const SPANS = [
   [3600, '1 h'],
 ] as const;
 const PLOTTED_AT_FIRST = 5;
-/** So that one step of a steady sensor does not fill the plot. */
-const MIN_RANGE_DEGREES = 2;
+const TANK_COLOURS: Record<string, string> = {
+  tank1: '--faint',
+  tank2: seriesColour(5),
+  tank3: seriesColour(6),
+  tank4: seriesColour(7),
+};
 
 interface Line {
   key: string;
@@ -43,14 +47,14 @@ function dataOf(lines: readonly Line[], points: readonly TrendPoint[]): uPlot.Al
   return [points.map(({ timeMs }) => timeMs / 1000), ...lines.map(column)];
 }
 
-function seriesOf({ label, colour }: Line, index: number): uPlot.Series {
+function seriesOf({ key, label, colour }: Line): uPlot.Series {
   const common = {
     label,
     points: { show: false },
     value: (_plot: uPlot, value: number | null) => value?.toFixed(2) ?? '',
   };
   if (colour !== undefined) return { ...common, width: 1.75, stroke: themed(seriesColour(colour)) };
-  return { ...common, scale: 'level', width: 1.5, dash: [6 + 3 * (index % 4), 4], stroke: themed('--faint') };
+  return { ...common, scale: 'level', width: 1.5, dash: [7, 4], stroke: themed(TANK_COLOURS[key]) };
 }
 
 function mount({ body, tools, watch }: Card): void {
@@ -72,14 +76,10 @@ function mount({ body, tools, watch }: Card): void {
     scales: {
       // The right edge is the present, so a line that has stopped falls behind.
       x: { range: () => [Date.now() / 1000 - spanSeconds, Date.now() / 1000] },
-      y: {
-        range: (_plot, low, high) => {
-          const margin = Math.max(MIN_RANGE_DEGREES / 2, (high - low) / 12);
-          return low === null ? [null, null] : [low - margin, high + margin];
-        },
-      },
-      level: { range: (_plot, low, high) => (low === null ? [null, null] : [Math.min(0, low), Math.max(100, high)]) },
+      y: TEMPERATURE_SCALE,
+      level: PERCENT_SCALE,
     },
+    legend: { markers: { dash: (chart, index) => (chart.series[index].dash ? 'dashed' : 'solid') } },
     cursor: { y: false, drag: { x: false } },
   });
 
