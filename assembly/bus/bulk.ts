@@ -23,10 +23,14 @@ function isDoubted(sensor: Thermometer): bool {
   return !sensor.proven && sensor.attempts > 0 && sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE);
 }
 
+function isForced(bus: Bus): bool {
+  return word(R.BUS_SETTING_STRONG_PULL_UP + bus.setting) == R.BUS_SETTING_STRONG_PULL_UP_FORCED;
+}
+
 /** Works out how the bus must convert, after its sensors or settings have changed. */
 export function review(bus: Bus): void {
   bus.needsReview = false;
-  bus.parasite = word(R.BUS_SETTING_STRONG_PULL_UP + bus.setting) == R.BUS_SETTING_STRONG_PULL_UP_FORCED;
+  bus.parasite = isForced(bus);
   bus.polling = false;
   bus.channelCount = 0;
   bus.longestWaitMs = CLONE_CONVERSION_MS;
@@ -55,9 +59,10 @@ export function joinsBulk(bus: Bus, sensor: Thermometer): bool {
   if (isDoubted(sensor) && !convertsTogether(bus)) {
     bus.bulkDueUs = min(bus.bulkDueUs, afterMs(GATHER_MS_FOR_EACH_CHANNEL * bus.channelCount));
   } else {
-    // A first conversion on its own shows whether a sensor can be polled.
-    const together = bus.parasite || (bus.polling && (sensor.proven || isDoubted(sensor)));
-    if (!together || wantsMeasuring(sensor)) return false;
+    // A powered sensor's first conversion is its own, which shows whether it can be polled.
+    const isFirst =
+      !sensor.proven && sensor.attempts == 0 && !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE) && !isForced(bus);
+    if (!convertsTogether(bus) || isFirst || wantsMeasuring(sensor)) return false;
   }
   return (bus.bulkAwaited = true);
 }
@@ -68,18 +73,18 @@ export function requestBulk(bus: Bus): void {
   bus.setFlag(R.BUS_FLAGS_BULK_PENDING, true);
 }
 
-/** Whether a conversion is still to be read; with `bulkOnly`, one that a bulk conversion started. */
-export function hasUnread(bus: Bus, bulkOnly: bool): bool {
+/** Whether part of the last bulk conversion is still to be read. */
+export function hasUnread(bus: Bus): bool {
   for (let channel = bus.head; channel != null; channel = channel!.next) {
     if (!channel.isThermometer || channel.phase != Phase.ReadResult) continue;
-    if (!bulkOnly || changetype<Thermometer>(channel).fromBulk) return true;
+    if (changetype<Thermometer>(channel).fromBulk) return true;
   }
   return false;
 }
 
 /** Clears the pending flag once every value of a commanded conversion is published. Call it between jobs. */
 export function settleBulkCommand(bus: Bus): void {
-  if (!bus.bulkCommanded || bus.bulkDueUs != NEVER || hasUnread(bus, true)) return;
+  if (!bus.bulkCommanded || bus.bulkDueUs != NEVER || hasUnread(bus)) return;
   bus.bulkCommanded = false;
   bus.setFlag(R.BUS_FLAGS_BULK_PENDING, false);
 }

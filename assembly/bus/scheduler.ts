@@ -125,7 +125,7 @@ function startNext(bus: Bus): Job {
     if (startChannel(bus, channel)) return Job.Channel;
   }
   const searchUs = roundDueUs(bus);
-  const cycleIsOver = bus.bulkAwaited && convertsTogether(bus) && !hasUnread(bus, false);
+  const cycleIsOver = bus.bulkAwaited && convertsTogether(bus) && !hasUnread(bus);
   const hasGap = cycleIsOver ? bus.passCredit > 0 : bus.headDueUs - nowUs >= PASS_US;
   if (hasGap && searchUs <= nowUs) return startRoundPass(bus);
   if (cycleIsOver) {

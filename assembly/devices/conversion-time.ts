@@ -50,7 +50,8 @@ export function wantsMeasuring(sensor: Thermometer): bool {
   const unchecked = sensor.measuredMs == 0 && wantedMs(sensor) < safeMs(sensor);
   const wanted =
     sensor.command == R.COMMAND_CODE_MEASURE_CONVERSION ||
-    ((unchecked || sensor.needsMeasuring) && sensor.proven && sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE));
+    sensor.needsMeasuring ||
+    (unchecked && sensor.proven && sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE));
   return wanted && nowUs >= sensor.bus!.measureFromUs && !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE);
 }
 

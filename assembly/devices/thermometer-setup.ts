@@ -33,6 +33,7 @@ export function beginSetup(sensor: Thermometer, parasite: bool): void {
   sensor.proven = false;
   sensor.hasCandidate = false;
   sensor.justMeasured = false;
+  sensor.needsMeasuring = false;
   sensor.measuredMs = 0;
 }
 

@@ -60,6 +60,8 @@ function needsAnotherConversion(sensor: Thermometer, bytes: usize, measured: boo
     return false;
   }
   if (measured || (sensor.proven && (sensor.acknowledged || sensor.bus!.samplingPeriod <= RECENT_PERIOD))) return false;
+  // A bulk conversion cannot be polled where parasites share the bus.
+  if (unconverted && pollable && sensor.bus!.parasite) return (sensor.needsMeasuring = true);
   return sensor.attempts++ < (unconverted && !pollable ? 2 : 1);
 }
 

@@ -2,55 +2,82 @@
 // difference of two timestamped samples, so no edge is lost between gates or when the counter wraps.
 
 const AVERAGED_GATES: i32 = 10;
-/** The average ends one gate back, so that a gate in which the signal died is never part of it. */
-const SAMPLES: i32 = AVERAGED_GATES + 2;
+/** A gate is averaged only once this many more have shown that the signal did not fail in it. */
+const JUDGING_GATES: i32 = 2;
+const KEPT_GATES: i32 = AVERAGED_GATES + JUDGING_GATES;
 /** Half of what the lowest frequency, 100 Hz, gives. */
-const MIN_EDGES_IN_A_GATE: u32 = 5;
+const MIN_EDGES_IN_A_GATE: i32 = 5;
+/** Three edges in a gate, in edges a microsecond, and a share of the rate. */
+const OUTLIER_RATE: f32 = 3e-5;
+const OUTLIER_SHARE: f32 = 0.005;
 
-/** The layout that `counterRead` fills. */
 @unmanaged
-export class Sample {
-  timeUs: i64;
-  edges: u32;
+class Count {
+  edges: i32;
+  spanUs: i32;
+  /** Edges a microsecond. */
+  rate: f32;
 }
 
-const SAMPLE_BYTES: i32 = 16;
-export const GATE_BUFFER_BYTES: i32 = SAMPLES * SAMPLE_BYTES;
+const COUNT_BYTES: i32 = 12;
+export const GATE_BUFFER_BYTES: i32 = KEPT_GATES * COUNT_BYTES;
 
 @unmanaged
 export class Gate {
+  private lastUs: u32;
+  private lastEdges: u32;
   /** Newest first. */
-  samples: usize;
+  counts: usize;
   /** In 0.1 Hz; 0 until there is an unbroken run of gates. */
   frequency: i32;
   private gatesWithSignal: i32;
   private started: bool;
   noSignal: bool;
 
-  sample(age: i32): Sample {
-    return changetype<Sample>(this.samples + age * SAMPLE_BYTES);
-  }
-
-  /** Closes a gate, and opens the next. */
-  add(timeUs: i64, edges: u32): void {
-    memory.copy(this.samples + SAMPLE_BYTES, this.samples, GATE_BUFFER_BYTES - SAMPLE_BYTES);
-    this.sample(0).timeUs = timeUs;
-    this.sample(0).edges = edges;
+  /** Closes a gate, and opens the next. Both arguments may wrap. */
+  add(timeUs: u32, edges: u32): void {
+    memory.copy(this.counts + COUNT_BYTES, this.counts, GATE_BUFFER_BYTES - COUNT_BYTES);
+    const newest = changetype<Count>(this.counts);
+    newest.edges = edges - this.lastEdges;
+    newest.spanUs = timeUs - this.lastUs;
+    newest.rate = <f32>newest.edges / <f32>newest.spanUs;
+    this.lastEdges = edges;
+    this.lastUs = timeUs;
     if (!this.started) {
       this.started = true;
       return;
     }
-    const silent = edges - this.sample(1).edges < MIN_EDGES_IN_A_GATE;
+    const silent = newest.edges < MIN_EDGES_IN_A_GATE;
     // The gate in which a signal returns is only partly filled, so it counts as none.
-    this.gatesWithSignal = silent ? -1 : min(this.gatesWithSignal + 1, SAMPLES);
+    this.gatesWithSignal = silent ? -1 : min(this.gatesWithSignal + 1, KEPT_GATES);
     this.noSignal = silent;
-    this.frequency = this.gatesWithSignal > AVERAGED_GATES ? this.average() : 0;
+    this.frequency = 0;
+    this.dropOutlier();
+    if (this.gatesWithSignal == KEPT_GATES) this.average();
   }
 
-  private average(): i32 {
-    const last = this.sample(1);
-    const first = this.sample(SAMPLES - 1);
-    const spanUs = last.timeUs - first.timeUs;
-    return <i32>((<i64>(last.edges - first.edges) * 10_000_000 + spanUs / 2) / spanUs);
+  /** A loose contact or a burst of noise spoils one gate or two. A step or a ramp leaves each gate between its neighbours. */
+  private dropOutlier(): void {
+    const judged = changetype<Count>(this.counts + JUDGING_GATES * COUNT_BYTES);
+    const margin = judged.rate * OUTLIER_SHARE + OUTLIER_RATE;
+    let higher = 0;
+    let lower = 0;
+    for (let age = 0; age <= 2 * JUDGING_GATES; age++) {
+      const difference = changetype<Count>(this.counts + age * COUNT_BYTES).rate - judged.rate;
+      higher += <i32>(difference > margin);
+      lower += <i32>(difference < -margin);
+    }
+    if (max(higher, lower) > JUDGING_GATES) judged.edges = judged.spanUs = 0;
+  }
+
+  private average(): void {
+    let edges = 0;
+    let spanUs = 0;
+    for (let age = JUDGING_GATES; age < KEPT_GATES; age++) {
+      const count = changetype<Count>(this.counts + age * COUNT_BYTES);
+      edges += count.edges;
+      spanUs += count.spanUs;
+    }
+    if (spanUs) this.frequency = <i32>((<i64>edges * 10_000_000 + (spanUs >> 1)) / spanUs);
   }
 }

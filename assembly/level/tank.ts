@@ -17,7 +17,7 @@ import { blockAt } from '../registers/table';
 import { beginChange, commitChange, undoChange } from '../settings';
 import { counterRead } from '../shim';
 import { fillOf, pointsTooClose } from './calibration';
-import { Gate, GATE_BUFFER_BYTES, Sample } from './gate';
+import { Gate, GATE_BUFFER_BYTES } from './gate';
 import { compensation, permittivity } from './permittivity';
 import { isValidTable, lyingCylinderShare, tableShare } from './volume';
 
@@ -41,6 +41,7 @@ class Tank {
 }
 
 const TANKS: usize = reserve(R.TANK_COUNT * <i32>offsetof<Tank>());
+/** The time, as an i64, and the edges. */
 const SAMPLE: usize = memory.data(16, 8);
 
 function tankAt(index: i32): Tank {
@@ -140,7 +141,7 @@ export function startTanks(): void {
   for (let index = 0; index < R.TANK_COUNT; index++) {
     const tank = tankAt(index);
     tank.gate = create<Gate>();
-    tank.gate.samples = reserve(GATE_BUFFER_BYTES);
+    tank.gate.counts = reserve(GATE_BUFFER_BYTES);
     tank.record = index * R.TANK_STRIDE;
     tank.setting = index * R.TANK_SETTING_STRIDE;
   }
@@ -148,11 +149,10 @@ export function startTanks(): void {
 
 /** Ends the gate of each tank. */
 export function tickTanks(): void {
-  const sample = changetype<Sample>(SAMPLE);
   for (let index = 0; index < R.TANK_COUNT; index++) {
     const tank = tankAt(index);
     tank.hasCounter = counterRead(index, SAMPLE);
-    if (tank.hasCounter) tank.gate.add(sample.timeUs, sample.edges);
+    if (tank.hasCounter) tank.gate.add(load<u32>(SAMPLE), load<u32>(SAMPLE, 8));
   }
   updateTanks();
 }

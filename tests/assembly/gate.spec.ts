@@ -8,16 +8,16 @@ let phase: f64 = 0;
 
 function restart(firstEdge: f64): void {
   memory.fill(STATE, 0, 64);
-  gate.samples = SAMPLES;
+  gate.counts = SAMPLES;
   phase = firstEdge;
-  gate.add(timeUs, <u32>(<u64>phase));
+  gate.add(<u32>timeUs, <u32>(<u64>phase));
 }
 
 function run(hz: f64, gates: i32, gateUs: i32 = 100_000): void {
   for (let index = 0; index < gates; index++) {
     timeUs += gateUs;
     phase += (hz * <f64>gateUs) / 1e6;
-    gate.add(timeUs, <u32>(<u64>phase));
+    gate.add(<u32>timeUs, <u32>(<u64>phase));
   }
 }
 
@@ -36,7 +36,7 @@ describe('a gate', () => {
 
   it('loses no edge when the counter wraps', () => {
     restart(4294967296.0 - 1.5e6);
-    run(1e6, 11);
+    run(1e6, 12);
     for (let index = 0; index < 20; index++) {
       expect(gate.frequency).toBe(10_000_000);
       run(1e6, 1);
@@ -54,8 +54,25 @@ describe('a gate', () => {
   it('averages ten gates', () => {
     restart(0);
     run(10_000, 12);
-    run(20_000, 4);
+    run(20_000, 5);
     expect(gate.frequency).toBe(130_000);
+  });
+
+  it('leaves out gates that a dropout or a burst of noise has spoilt', () => {
+    restart(0);
+    run(50_000, 12);
+    for (let index = 0; index < 40; index++) {
+      run(index == 5 ? 49_000 : index == 6 ? 30_000 : index == 20 ? 70_000 : 50_000, 1);
+      expect(gate.frequency).toBe(500_000);
+    }
+  });
+
+  it('keeps a sloshing level, and its mean', () => {
+    restart(0);
+    for (let index = 0; index < 60; index++) {
+      run(50_000 + 2500 * Math.sin((<f64>index * Math.PI) / 5), 1);
+      if (index > 15) expect(errorHz(50_000)).toBeLessThan(10);
+    }
   });
 
   it('never averages in a gate that the signal only partly filled', () => {

@@ -2,8 +2,10 @@
 import { blocks, Quality, romText } from '../logic/rig.js';
 
 /** No good value may come from an older conversion: the stale limit of the slowest bus here is 4.7 s. */
-export const RECENT_SECONDS = 5;
-/** A level is an average over the last 1.2 s, good to a hertz. */
+const RECENT_SECONDS = 5;
+/** A sensor that does not answer its Convert T repeats its value for each one that it misses. This allows two. */
+const UNACKNOWLEDGED_RECENT_SECONDS = 8;
+/** A level is an average over the last 1.3 s, good to a hertz. */
 const LEVEL_WINDOW_US = 1.5e6;
 const LEVEL_TOLERANCE_PERCENT = 0.05;
 
@@ -62,17 +64,23 @@ export class Checker {
     return this.owners[channel];
   }
 
+  private acknowledges(sensor) {
+    const { clone } = this.board.plant.spec.buses.flatMap((bus) => bus.devices).find(({ rom }) => rom === sensor.rom);
+    return clone !== 'A3' && clone !== 'F' && !sensor.bus.wire.devices.some((device) => device.parasite);
+  }
+
   private checkValue(channel, sentUs, celsius, tolerance) {
     const rom = this.ownerOf(channel);
     if (!rom) return;
     this.readings++;
-    const { conversions } = this.board.plant.thermometer(rom);
+    const sensor = this.board.plant.thermometer(rom);
+    const { conversions } = sensor;
     const measured = conversions.findLast(
       (conversion) =>
         !conversion.fault && conversion.timeUs <= sentUs && Math.abs(conversion.celsius - celsius) <= tolerance + 1e-6,
     );
     const ageSeconds = measured ? (sentUs - measured.timeUs) / 1e6 : Infinity;
-    if (ageSeconds > RECENT_SECONDS) {
+    if (ageSeconds > RECENT_SECONDS && (ageSeconds > UNACKNOWLEDGED_RECENT_SECONDS || this.acknowledges(sensor))) {
       const when = measured ? `${ageSeconds.toFixed(1)} s before` : 'never';
       this.complain(`channel ${channel} gave ${celsius} °C, which ${rom} measured ${when}`);
     }

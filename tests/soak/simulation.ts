@@ -90,7 +90,7 @@ class Storm {
     this.checker.noteLevel();
     this.tankSilent = true;
     this.rig.apply({ tank: 1, hz: 0 });
-    this.later(between(this.random, 0.25, 2), () => {
+    this.later(pick(this.random, [0.03, 0.1, 1]) * between(this.random, 0.5, 1.5), () => {
       this.tankSilent = false;
       this.rig.apply({ tank: 1, percent });
     });
