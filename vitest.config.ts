@@ -6,6 +6,7 @@ export default defineConfig({
     // Only a guard against hangs: no test judges the wall clock.
     testTimeout: 180_000,
     hookTimeout: 180_000,
+    setupFiles: ['tests/support/setup.ts'],
     env: { NO_COLOR: '1' },
   },
 });

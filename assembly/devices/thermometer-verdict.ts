@@ -59,7 +59,9 @@ function needsAnotherConversion(sensor: Thermometer, bytes: usize, measured: boo
     sensor.signature = signature;
     return false;
   }
-  if (measured || (sensor.proven && (sensor.acknowledged || sensor.bus!.samplingPeriod <= RECENT_PERIOD))) return false;
+  // Taking the last conversion twice does no harm, unless it is old or would confirm its own jump.
+  const harmless = sensor.bus!.samplingPeriod <= RECENT_PERIOD && !sensor.hasCandidate;
+  if (measured || (sensor.proven && (sensor.acknowledged || harmless))) return false;
   // A bulk conversion cannot be polled where parasites share the bus.
   if (unconverted && pollable && sensor.bus!.parasite) return (sensor.needsMeasuring = true);
   return sensor.attempts++ < (unconverted && !pollable ? 2 : 1);

@@ -43,14 +43,10 @@ export class Gate {
     newest.rate = <f32>newest.edges / <f32>newest.spanUs;
     this.lastEdges = edges;
     this.lastUs = timeUs;
-    if (!this.started) {
-      this.started = true;
-      return;
-    }
-    const silent = newest.edges < MIN_EDGES_IN_A_GATE;
-    // The gate in which a signal returns is only partly filled, so it counts as none.
-    this.gatesWithSignal = silent ? -1 : min(this.gatesWithSignal + 1, KEPT_GATES);
-    this.noSignal = silent;
+    this.noSignal = this.started && newest.edges < MIN_EDGES_IN_A_GATE;
+    // The gate in which a signal starts or returns may be only partly filled, so it counts as none.
+    this.gatesWithSignal = this.noSignal || !this.started ? -1 : min(this.gatesWithSignal + 1, KEPT_GATES);
+    this.started = true;
     this.frequency = 0;
     this.dropOutlier();
     if (this.gatesWithSignal == KEPT_GATES) this.average();

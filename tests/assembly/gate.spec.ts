@@ -36,7 +36,7 @@ describe('a gate', () => {
 
   it('loses no edge when the counter wraps', () => {
     restart(4294967296.0 - 1.5e6);
-    run(1e6, 12);
+    run(1e6, 13);
     for (let index = 0; index < 20; index++) {
       expect(gate.frequency).toBe(10_000_000);
       run(1e6, 1);
@@ -47,20 +47,20 @@ describe('a gate', () => {
     restart(0);
     run(43210.5, 8);
     run(43210.5, 1, 171_300);
-    run(43210.5, 3);
+    run(43210.5, 4);
     expect(errorHz(43210.5)).toBeLessThanOrEqual(1);
   });
 
   it('averages ten gates', () => {
     restart(0);
-    run(10_000, 12);
+    run(10_000, 13);
     run(20_000, 5);
     expect(gate.frequency).toBe(130_000);
   });
 
   it('leaves out gates that a dropout or a burst of noise has spoilt', () => {
     restart(0);
-    run(50_000, 12);
+    run(50_000, 13);
     for (let index = 0; index < 40; index++) {
       run(index == 5 ? 49_000 : index == 6 ? 30_000 : index == 20 ? 70_000 : 50_000, 1);
       expect(gate.frequency).toBe(500_000);
@@ -77,7 +77,7 @@ describe('a gate', () => {
 
   it('never averages in a gate that the signal only partly filled', () => {
     restart(0);
-    run(50_000, 12);
+    run(50_000, 13);
     run(20_000, 1);
     expect(gate.frequency).toBe(500_000);
     run(0, 1);

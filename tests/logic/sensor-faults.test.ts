@@ -94,6 +94,14 @@ describe('a jump', () => {
     expect(rig.get('channelDetail.jumps')).toBe(1);
   });
 
+  it.each([{ parasite: true }, { clone: 'F' }])('is not confirmed by a conversion that was lost (%o)', async (keys) => {
+    const rig = await bootOne(keys);
+    rig.apply({ device: rom, spike_celsius: 80 });
+    rig.until(() => rig.plant.thermometer(rom).conversions.at(-1).fault === 'spike', 1);
+    rig.apply({ device: rom, lose_conversions: 1 });
+    expect(rig.goodValues(rom, 4)).toEqual([21.5]);
+  });
+
   it('that is true is published one conversion later, with no gap', async () => {
     const rig = await bootOne({});
     rig.apply({ device: rom, celsius: 70 });
