@@ -6,6 +6,7 @@
 #include "check.h"
 #include "esp_attr.h"
 #include "esp_system.h"
+#include "key_entry.h"
 #include "report.h"
 #include "soc/soc_caps.h"
 #include "tasks.h"
@@ -56,6 +57,7 @@ static const struct {
     {"status", NULL, "Shows the line settings, pins, logic and free memory", status},
     {"selftest", NULL, "Restarts, and tests the buses, a counter and the memory", self_test},
     {"restart", NULL, "Restarts the board", restart},
+    {"key", "HEX", "Sets the key for updates, 64 digits or \"none\"; uploaded logic goes", wg_key_entry_take},
 };
 
 #define COMMANDS (sizeof commands / sizeof commands[0])
@@ -86,6 +88,13 @@ static void carry_out(char *line) {
   printf("There is no command \"%s\". Type \"help\".\n", name);
 }
 
+// A terminal's log must not hold the key.
+static bool is_secret(const char *line, size_t length) {
+  size_t at = 0;
+  while (at < length && line[at] == ' ') at++;
+  return length - at >= 4 && memcmp(&line[at], "key ", 4) == 0;
+}
+
 static void take_character(int character) {
   static char line[LINE_CHARACTERS + 1];
   static size_t length;  // Of what was typed, which may be more than was kept
@@ -98,15 +107,16 @@ static void take_character(int character) {
       line[length] = '\0';
       carry_out(line);
     }
+    memset(line, 0, sizeof line);
     length = 0;
   } else if (character == '\b' || character == DELETE) {
     if (length == 0) return;
     length--;
     printf("\b \b");
   } else if (character >= ' ' && character < DELETE) {
+    putchar(is_secret(line, length < LINE_CHARACTERS ? length : LINE_CHARACTERS) ? '*' : character);
     if (length < LINE_CHARACTERS) line[length] = (char)character;
     length++;
-    putchar(character);
   }
 }
 

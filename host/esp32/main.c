@@ -9,6 +9,7 @@
 #include "esp_heap_caps.h"
 #include "esp_system.h"
 #include "esp_task_wdt.h"
+#include "key_entry.h"
 #include "uart_line.h"
 #include "panel.h"
 #include "pin.h"
@@ -105,6 +106,7 @@ static void run_logic(void *unused) {
 
   WG_NOTE(esp_task_wdt_add(NULL));
   for (;;) {
+    wg_key_entry_serve();
     const int64_t wake_us = wg_shim_run_logic();
     wg_panel_update();
     WG_NOTE(esp_task_wdt_reset());

@@ -12,11 +12,13 @@
 typedef struct {
   uint16_t board[WG_REG_BOARD_LENGTH];
   uint16_t line[WG_REG_LINE_LENGTH];
+  uint16_t update[WG_REG_UPDATE_LENGTH];
 } registers;
 
 static bool read_registers(registers *into) {
   const bool read = wg_shim_peek(WG_REG_BOARD, WG_REG_BOARD_LENGTH, into->board) == 0 &&
-                    wg_shim_peek(WG_REG_LINE, WG_REG_LINE_LENGTH, into->line) == 0;
+                    wg_shim_peek(WG_REG_LINE, WG_REG_LINE_LENGTH, into->line) == 0 &&
+                    wg_shim_peek(WG_REG_UPDATE, WG_REG_UPDATE_LENGTH, into->update) == 0;
   if (!read) printf("The board's registers cannot be read.\n");
   return read;
 }
@@ -65,6 +67,13 @@ static void print_wiring(const wg_pins *pins, const uint16_t *line, uint16_t fau
   if (faults & WG_FAULT_STORE) printf("Flash: DID NOT START, so no setting can be stored\n");
 }
 
+#define UPDATE(name) update[WG_REG_UPDATE_##name - WG_REG_UPDATE]
+
+static void print_module(const uint16_t *update) {
+  printf("Module: %s, SHA-256 %08lx...; %s\n", UPDATE(SOURCE) == WG_REG_UPDATE_SOURCE_UPLOADED ? "uploaded" : "built in",
+         wide(&UPDATE(HASH)), UPDATE(STATE) == WG_REG_UPDATE_STATE_NO_KEY ? "no key, so no updates" : "a key is set");
+}
+
 void wg_report_status(const wg_profile *profile, const wg_pins *pins) {
   registers now;
   if (!read_registers(&now)) return;
@@ -78,6 +87,7 @@ void wg_report_status(const wg_profile *profile, const wg_pins *pins) {
   printf("Logic %lu.%lu.%lu: %s\n", version >> 16, version >> 8 & 0xff, version & 0xff,
          running ? "running" : "NOT RUNNING");
   if (*wg_shim_failure_text() != '\0') printf("Its last failure: %s\n", wg_shim_failure_text());
+  print_module(now.update);
   printf("Requests: %u, bad frames: %u\n", board[WG_REG_BOARD_REQUESTS], board[WG_REG_BOARD_CRC_ERRORS]);
   printf("Free: %lu B of heap (%lu B at least), %lu B of the logic's stack at least\n",
          wide(&board[WG_REG_BOARD_HEAP_FREE]), wide(&board[WG_REG_BOARD_HEAP_LEAST_FREE]),

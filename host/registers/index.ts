@@ -8,6 +8,7 @@ import { checkBlocks, fieldAddress, type Block, type InputBlock } from './schema
 import { shimBlocks } from './shim.js';
 import { tankBlocks } from './tanks.js';
 import { tunnelBlocks } from './tunnel.js';
+import { updateBlocks } from './update.js';
 
 export * from './common.js';
 export * from './schema.js';
@@ -19,6 +20,7 @@ export { TUNNEL_KEY, TUNNEL_READ_BYTES, TUNNEL_WRITE_BYTES } from './tunnel.js';
 
 export const blocks = {
   ...shimBlocks,
+  ...updateBlocks,
   ...tankBlocks,
   ...busBlocks,
   ...channelBlocks,

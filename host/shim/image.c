@@ -5,7 +5,7 @@
 
 #include "port.h"
 
-#define SHIM_BLOCKS 8
+#define SHIM_BLOCKS 10
 #define LOGIC_BLOCKS 48
 #define LOGIC_WORDS 9000
 #define INPUT_BLOCKS 8

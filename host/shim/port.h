@@ -104,6 +104,30 @@ void wg_port_bus_release(int bus);
 // False if the counter cannot be read.
 bool wg_port_counter_read(int tank, int64_t *time_us, uint32_t *edges);
 
+// ---- Uploaded modules: slots of NOR flash, apart from the blobs. Used before wg_port_open too ----
+
+#define WG_MODULE_SLOTS 2
+#define WG_MODULE_MAX_BYTES (128u * 1024)
+#define WG_SECTOR_BYTES 4096u
+
+// Erases the one sector that starts at `offset`; writes to erased bytes. True once the change would survive a power
+// cut. A cut may leave anything in the sectors concerned, but harms no other.
+bool wg_port_module_erase(int slot, uint32_t offset);
+bool wg_port_module_write(int slot, uint32_t offset, const uint8_t *bytes, size_t length);
+
+// The slot's first bytes, to be read in place for good; or NULL.
+const uint8_t *wg_port_module_map(int slot, size_t length);
+
+#define WG_KEY_BYTES 32
+#define WG_DIGEST_BYTES 32
+
+// The platform's own. False if it failed.
+bool wg_port_sha256(const uint8_t *bytes, size_t length, uint8_t *digest);
+bool wg_port_hmac_sha256(const uint8_t *key, const uint8_t *bytes, size_t length, uint8_t *digest);
+
+// They need not be secret, only unlike those of other boards and other times.
+void wg_port_random(uint8_t *bytes, size_t length);
+
 // ---- Flash: blobs under names of at most 15 characters. Used before wg_port_open too ----
 
 #define WG_STORE_MAX_BYTES 2900

@@ -8,7 +8,7 @@
 #include "wasm3.h"
 #include "wasm3/guard.h"
 
-#define INTERFACE_VERSION 1
+#define INTERFACE_VERSION WG_REG_UPDATE_INTERFACE_VERSION_INITIAL
 #define PAGE_BYTES 65536u
 #define WASM_STACK_BYTES 4096
 #define WRITE_BUFFER_WORDS 128

@@ -9,6 +9,7 @@
 #include "shim.h"
 #include "status.h"
 #include "store.h"
+#include "update.h"
 
 #define LINE_KEY WG_KEY(1, WG_REG_LINE)
 #define LINE_FIELD(name)                                                                    \
@@ -109,5 +110,9 @@ wg_exception wg_settings_write(uint32_t address, const uint16_t *words, uint32_t
   if (address - WG_REG_LINE < WG_REG_LINE_LENGTH) return write_line(address - WG_REG_LINE, words, count);
   if (address - WG_REG_PINS < WG_REG_PINS_LENGTH) return write_pins(address - WG_REG_PINS, words, count);
   if (address == WG_REG_BOARD_COMMAND_CODE) return run_command(words[0]);
+  if (address - WG_REG_UPDATE_COMMAND < WG_REG_UPDATE_COMMAND_LENGTH ||
+      address - WG_REG_UPDATE_CHUNK < WG_REG_UPDATE_CHUNK_LENGTH) {
+    return wg_update_write(address, words, count);
+  }
   return WG_ILLEGAL_ADDRESS;
 }

@@ -11,7 +11,7 @@
 #define WG_NEVER INT64_MAX
 
 // Loads the settings and opens the port: once, in the logic context, before anything else here.
-// The module is read in place (from flash) whenever the logic starts.
+// `module` is the built-in logic, which is read in place (from flash) whenever it starts.
 void wg_shim_start(const wg_profile *profile, const uint8_t *module, size_t module_bytes);
 
 // ---- Logic context ----
@@ -23,6 +23,10 @@ int64_t wg_shim_run_logic(void);
 // For the BOOT button: stores and applies the default line settings, and the default line pins, restarting the board
 // if those were not in use. False if the flash refused.
 bool wg_shim_restore_line_defaults(void);
+
+// For the console only: stores the WG_KEY_BYTES that sign updates, or with NULL takes the key away. Another key than
+// the present one drops all uploaded logic. False if the flash refused.
+bool wg_shim_set_key(const uint8_t *key);
 
 // ---- Line context. Call wg_shim_run_line after any of the other three ----
 

@@ -3,12 +3,14 @@
 #include "imports.h"
 #include "line.h"
 #include "mailbox.h"
+#include "modules.h"
 #include "pin_settings.h"
 #include "registers.h"
 #include "runtime.h"
 #include "settings.h"
 #include "shim.h"
 #include "status.h"
+#include "update.h"
 
 #define SECOND_US 1000000
 #define MAX_SILENCE_US SECOND_US
@@ -20,8 +22,6 @@
 
 static const char silent[] = "the logic published nothing for a second";
 
-static const uint8_t *logic_module;
-static size_t logic_module_bytes;
 static bool running;
 static int64_t start_at_us;  // When it started, or will
 static int64_t publish_by_us;
@@ -32,9 +32,8 @@ static const char *failure_text = "";  // Shared, under the lock
 static int64_t earlier(int64_t a, int64_t b) { return a < b ? a : b; }
 
 void wg_shim_start(const wg_profile *profile, const uint8_t *module, size_t module_bytes) {
-  logic_module = module;
-  logic_module_bytes = module_bytes;
   wg_status_start(profile);
+  wg_update_start(module, module_bytes);
   wg_settings_start(profile);
 }
 
@@ -56,18 +55,33 @@ static void report_failure(wg_fault fault, int64_t now_us) {
   if (wg_image_word(WG_REG_BOARD_LOGIC_RESTARTS) < UINT16_MAX) wg_image_add(WG_REG_BOARD_LOGIC_RESTARTS, 1);
 }
 
-static void fail(wg_fault fault) {
-  const int64_t now_us = wg_port_now_us();
+static void stop_logic(void) {
   wg_image_forget_logic();
   for (int bus = 0; bus < WG_BUSES; bus++) {
     if (wg_pins_in_use()->bus[bus].data != WG_NO_PIN) wg_port_bus_release(bus);
   }
-  report_failure(fault, now_us);
   wg_runtime_unload();
   running = false;
+}
+
+static void fail(wg_fault fault) {
+  const int64_t now_us = wg_port_now_us();
+  stop_logic();
+  report_failure(fault, now_us);
+  wg_modules_note_failure(wg_image_word(WG_REG_BOARD_LOGIC_FAILURE));
   if (now_us - start_at_us >= HEALTHY_RUN_US) back_off_us = FIRST_BACK_OFF_US;
   start_at_us = now_us + back_off_us;
   if (back_off_us < MAX_BACK_OFF_US) back_off_us *= 2;
+}
+
+// The old module is out of RAM before the new one is parsed.
+static void follow_module_change(void) {
+  if (!wg_modules_take_change()) return;
+  if (running) stop_logic();
+  wg_image_set(WG_REG_BOARD_LOGIC_STATE, WG_REG_BOARD_LOGIC_STATE_STARTING);
+  wg_update_show();
+  back_off_us = FIRST_BACK_OFF_US;
+  start_at_us = wg_port_now_us();
 }
 
 static wg_fault start_logic(void) {
@@ -75,7 +89,7 @@ static wg_fault start_logic(void) {
   wg_image_set(WG_REG_BOARD_LOGIC_STATE, WG_REG_BOARD_LOGIC_STATE_STARTING);
   wg_requests = (wg_logic_requests){.wake_at_us = WG_NEVER, .may_declare = true};
   start_at_us = wg_port_now_us();
-  wg_fault fault = wg_runtime_load(logic_module, logic_module_bytes, &version);
+  wg_fault fault = wg_runtime_load(wg_module_in_use()->bytes, wg_module_in_use()->length, &version);
   wg_image_set_wide(WG_REG_BOARD_LOGIC_VERSION, version);
   if (!fault) fault = wg_runtime_start(wg_port_now_us());
   if (fault) return fault;
@@ -142,6 +156,7 @@ int64_t wg_shim_run_logic(void) {
   // A master is waiting, so writes go first.
   const wg_write *write = wg_mailbox_waiting();
   if (write) wg_mailbox_finish(carry_out(write));
+  follow_module_change();
 
   const int64_t now_us = wg_port_now_us();
   wg_fault fault = !running && now_us >= start_at_us ? start_logic() : NULL;
@@ -152,6 +167,9 @@ int64_t wg_shim_run_logic(void) {
     tick_at_us = now_us + SECOND_US;
     wg_status_refresh_memory();
     wg_pin_settings_tick(now_us);
+    if (running) wg_modules_note_running(now_us - start_at_us);
+    wg_update_show();
   }
+  follow_module_change();
   return earlier(tick_at_us, running ? earlier(wg_requests.wake_at_us, publish_by_us) : start_at_us);
 }

@@ -1,3 +1,4 @@
+import { checkKey } from '../input/key.js';
 import { Plant, parsePlant } from '../plant/index.js';
 import { blocks, fieldAddress } from '../registers/index.js';
 import { Chip, type ChipSetup, type HeapFigures } from './chip.js';
@@ -21,6 +22,8 @@ export interface VirtualBoardOptions {
   stateDir?: string;
   /** A module to run in place of build/logic.wasm. */
   logic?: Uint8Array;
+  /** The key for updates, as if typed on the console. Without it the board keeps any that its flash has. */
+  key?: Uint8Array;
   /** What the board's own clock reads at each start. */
   startUs?: number;
   instantiate?: Instantiate;
@@ -59,12 +62,14 @@ export class VirtualBoard {
       options.flash ?? (options.stateDir === undefined ? new MemoryFlash() : new FolderFlash(options.stateDir));
     const logic = options.logic ?? (await readBuilt('logic.wasm'));
     const firmware = await loadFirmware();
-    return new VirtualBoard(plant, flash, {
+    const board = new VirtualBoard(plant, flash, {
       makeFirmware: (imports) => (options.instantiate ?? instantiate)(firmware, imports),
       logic,
       profileIndex,
       startUs: options.startUs ?? 0,
     });
+    if (options.key) board.setKey(options.key);
+    return board;
   }
 
   /** The plant's time, which starts at 0 and runs on through reboots. */
@@ -162,6 +167,18 @@ export class VirtualBoard {
     this.advance(0);
   }
 
+  /** What the console's `key` command does; `null` takes the key away. */
+  setKey(key: Uint8Array | null): void {
+    if (key !== null) checkKey(key);
+    if (!this.running.setKey(key ?? new Uint8Array())) throw new Error("The board's flash did not take the key.");
+    this.advance(0);
+  }
+
+  /** Resets the chip as a crash or its watchdog would. The sensors keep their power. */
+  crash(cause: 'panic' | 'watchdog'): void {
+    this.reset(ResetCause[cause]);
+  }
+
   private get silenceUs(): number {
     return Math.max(SILENCE_CHARACTERS * this.plant.line.master.characterUs, MIN_SILENCE_US);
   }
@@ -185,6 +202,12 @@ export class VirtualBoard {
     if (this.sent && this.sent.endUs > this.nowUs) this.sent.damaged = true;
   }
 
+  private reset(resetCause: number): void {
+    this.running.releaseBuses();
+    this.halt();
+    this.boot(resetCause);
+  }
+
   private boot(resetCause: number): void {
     const { plant, flash } = this;
     this.chip = new Chip({
@@ -196,11 +219,7 @@ export class VirtualBoard {
         this.sent = { frame, endUs, damaged: false };
         this.onSend?.(frame, this.nowUs);
       },
-      onRestart: () => {
-        this.running.releaseBuses();
-        this.halt();
-        this.boot(ResetCause.command);
-      },
+      onRestart: () => this.reset(ResetCause.command),
       onPowerCut: () => plant.apply({ reboot: true }),
     });
     this.chip.start();

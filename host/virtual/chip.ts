@@ -4,6 +4,7 @@ import { BusDriver } from './bus-driver.js';
 import type { FirmwareExports, PortImports } from './firmware.js';
 import { PowerCut, type Flash } from './flash.js';
 import { ModbusException } from './rtu.js';
+import { updateImports } from './update-drivers.js';
 
 /** As `WG_IDLE_CHARACTERS`. */
 const IDLE_CHARACTERS = 3;
@@ -120,6 +121,17 @@ export class Chip {
     }
   }
 
+  /** An empty key is none. False if the flash refused, or lost its power. */
+  setKey(key: Uint8Array): boolean {
+    this.bytes.set(key, this.scratch);
+    try {
+      return this.exports.setKey(this.nowUs, this.scratch, key.length) !== 0;
+    } catch (error) {
+      this.handlePowerCut(error);
+      return false;
+    }
+  }
+
   peek(address: number, count: number): number[] {
     const words: number[] = [];
     while (words.length < count) {
@@ -169,6 +181,7 @@ export class Chip {
     const { plant, flash } = this.setup;
     const { clock } = plant;
     return {
+      ...updateImports(plant, flash, (address, length) => this.bytes.subarray(address, address + length)),
       wakeLogic: () => this.logicAlarm.noLaterThan(clock.nowUs),
       wakeLine: () => this.lineAlarm.noLaterThan(clock.nowUs),
       restart: () => (this.restartAsked = true),

@@ -10,6 +10,7 @@ export interface FirmwareExports {
   start(nowUs: number, profile: number, resetCause: number, module: number, moduleBytes: number): void;
   runLogic(nowUs: number): number;
   restoreLineDefaults(nowUs: number): number;
+  setKey(nowUs: number, key: number, keyBytes: number): number;
   runLine(nowUs: number): number;
   lineByte(nowUs: number, byte: number, damaged: number): void;
   lineIdle(nowUs: number): void;

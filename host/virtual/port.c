@@ -162,6 +162,11 @@ EXPORT("restoreLineDefaults") bool virtual_restore_line_defaults(double now_us) 
   return wg_shim_restore_line_defaults();
 }
 
+EXPORT("setKey") bool virtual_set_key(double now_us, const uint8_t *key, size_t key_bytes) {
+  enter(LOGIC, now_us);
+  return wg_shim_set_key(key_bytes == WG_KEY_BYTES ? key : NULL);
+}
+
 EXPORT("runLine") double virtual_run_line(double now_us) {
   enter(LINE, now_us);
   const int64_t due_us = wg_shim_run_line();

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import type { Writable } from 'node:stream';
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
+import { readKeyFile } from '../input/key.js';
 import { toHex } from '../input/rom.js';
 import { packagePath } from '../paths.js';
 import { Plant, readPlantFile } from '../plant/index.js';
@@ -20,6 +21,8 @@ export interface SimulationOptions {
   tcp?: number;
   serial?: string;
   state?: string;
+  /** A key file. */
+  key?: string;
   vcd?: string;
   /** Seconds of virtual time. */
   for?: number;
@@ -67,7 +70,8 @@ export async function simulate(
 ): Promise<void> {
   const plantPath = options.plant ?? packagePath('examples', 'demo.yaml');
   const plant = new Plant(readPlantFile(plantPath));
-  const board = await VirtualBoard.create({ plant, stateDir: options.state });
+  const key = options.key === undefined ? undefined : readKeyFile(options.key);
+  const board = await VirtualBoard.create({ plant, stateDir: options.state, key });
   const recording = options.vcd === undefined ? undefined : new Recording(plant, options.vcd, plantPath);
   try {
     if (options.for === undefined) {

@@ -115,7 +115,7 @@ describe.skipIf(noRig)('the chip', () => {
   it.each(calls)('notices a failure of %s and carries on', (call) => {
     const buses = [play(0, [ONE]), 'await', play(1, [ONE]), 'release 1', play(2, [ONE]), 'await'];
     const line = ['hear 0 0104', 'wait 5000', 'reply 5', 'format 9600 0 1', 'wait 9000', 'uart 3 1'];
-    const rest = ['count 0', 'save a 1 1', 'load a 1', 'erase a'];
+    const rest = ['count 0', 'save a 1 1', 'load a 1', 'erase a', 'sector 0 0', 'module 0 0 a', 'map 0 1', 'digest a'];
     const rig = run(
       'esp32',
       call === 'nvs_flash_erase' ? ['foreignNvs'] : [],

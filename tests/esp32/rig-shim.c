@@ -8,8 +8,10 @@ bool logic_failed;
 static uint16_t faults;
 static char frame_hex[4096];
 static unsigned errors;
+static TaskHandle_t logic_task;
 
 void wg_shim_start(const wg_profile *profile, const uint8_t *module, size_t module_bytes) {
+  logic_task = xTaskGetCurrentTaskHandle();
   faults = wg_port_open(&rig_pins);
   emit("opened", "\"faults\":%u,\"resetCause\":%d", faults, wg_port_reset_cause());
 }
@@ -19,6 +21,13 @@ int64_t wg_shim_run_logic(void) { return run_commands(); }
 bool wg_shim_restore_line_defaults(void) {
   emit("restored", "\"line\":true");
   return true;
+}
+
+bool wg_shim_set_key(const uint8_t *key) {
+  char hex[2 * WG_KEY_BYTES + 1] = "";
+  for (int i = 0; key != NULL && i < WG_KEY_BYTES; i++) sprintf(&hex[2 * i], "%02x", key[i]);
+  emit("key", "\"hex\":\"%s\",\"inLogicTask\":%d", hex, xTaskGetCurrentTaskHandle() == logic_task);
+  return wg_port_store_write("key", (const uint8_t *)hex, sizeof hex);
 }
 
 int64_t wg_shim_run_line(void) {
@@ -43,7 +52,7 @@ void wg_shim_line_idle(void) {
 }
 
 int wg_shim_peek(uint16_t address, uint16_t count, uint16_t *words) {
-  static uint16_t image[WG_REG_LINE + WG_REG_LINE_LENGTH];
+  static uint16_t image[WG_REG_UPDATE + WG_REG_UPDATE_LENGTH];
   require(count <= 125, "a peek is no longer than a read");
   const wg_memory memory = wg_port_memory();
   wg_port_lock();

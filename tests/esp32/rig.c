@@ -189,6 +189,31 @@ static void load(void) {
   free(bytes);
 }
 
+static void erase_sector(void) {
+  const int slot = whole();
+  emit("saved", "\"ok\":%d", wg_port_module_erase(slot, (uint32_t)whole()));
+}
+
+static void write_module(void) {
+  const int slot = whole();
+  const uint32_t offset = (uint32_t)whole();
+  emit("saved", "\"ok\":%d", wg_port_module_write(slot, offset, (const uint8_t *)rest + 1, strlen(rest + 1)));
+}
+
+static void map_module(void) {
+  const int slot = whole();
+  const size_t length = (size_t)whole();
+  const uint8_t *bytes = wg_port_module_map(slot, length);
+  emit("loaded", "\"length\":%d,\"last\":%d", bytes ? (int)length : -1, bytes ? bytes[length - 1] : 0);
+}
+
+static void digest(void) {
+  const uint8_t key[WG_KEY_BYTES] = {0};
+  uint8_t made[WG_DIGEST_BYTES];
+  emit("saved", "\"ok\":%d", wg_port_sha256((const uint8_t *)rest, strlen(rest), made));
+  emit("saved", "\"ok\":%d", wg_port_hmac_sha256(key, (const uint8_t *)rest, strlen(rest), made));
+}
+
 static int64_t busy_period_ns, busy_length_ns;
 
 static void busy_interrupt(void *unused) {
@@ -228,6 +253,7 @@ static const struct {
   const char *name;
   void (*run)(void);
 } commands[] = {
+    {"sector", erase_sector}, {"module", write_module}, {"map", map_module}, {"digest", digest},
     {"bus", set_bus},       {"wire", set_wire},     {"reset", reset},
     {"boot", boot},         {"fail", fail},         {"foreignNvs", foreign_nvs},
     {"wait", wait_us},      {"stall", stall_us},    {"interrupts", load_with_interrupts},

@@ -9,6 +9,7 @@
 //   tanks          feed T HZ JUMP · count T
 //   line           hear GAP_BITS HEX · format BAUD PARITY STOP · reply BYTES · uart EVENT TIMES
 //   flash          save NAME BYTES FILL · load NAME CAPACITY · erase NAME
+//   modules        sector SLOT OFFSET (erases) · module SLOT OFFSET TEXT · map SLOT BYTES · digest TEXT
 //   console        type TEXT · usb TEXT
 import { execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
@@ -59,6 +60,7 @@ export function preprocessorFlags(chip: Chip): string[] {
     ...folders.map((folder) => `-I${folder}`),
     `-DCONFIG_IDF_TARGET_${chip.replace('-', '').toUpperCase()}=1`,
     `-DRIG_PROFILE=WG_PROFILE_${chip.replace('-', '_').toUpperCase()}`,
+    `-DLOGIC_PARTITION_BYTES=${partitions().find(({ name }) => name === 'logic0')?.size}`,
     `-DNVS_PARTITION_BYTES=${partitions().find(({ name }) => name === 'nvs')?.size}`,
   ];
 }
@@ -103,6 +105,8 @@ interface Events {
   loaded: { length: number; last: number };
   erased: object;
   restored: object;
+  key: { hex: string; inLogicTask: number };
+  digest: { keyBytes: number; bytes: number };
   failed: { function: string };
   restart: { kept: number };
   end: { failures: number };

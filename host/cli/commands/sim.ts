@@ -34,6 +34,7 @@ export function register(program: Command): void {
     )
     .option('--serial <path>', 'serve Modbus RTU on a serial port', parsePath)
     .option('--state <dir>', "keep the board's flash in this folder", parsePath)
+    .option('--key <file>', 'give the board this key for updates', parsePath)
     .option('--vcd <file>', 'record the 1-Wire buses', parsePath)
     .addOption(
       new Option('--for <seconds>', 'open no port, run this much virtual time at once, and print each frame sent')

@@ -252,6 +252,25 @@ RESULT uart_flush_input(int port);
 RESULT uart_read_bytes(int port, void *bytes, uint32_t length, TickType_t ticks);
 RESULT uart_write_bytes(int port, const void *bytes, size_t length);
 
+// ---- Partitions, Mbed TLS and random numbers ----
+enum { ESP_PARTITION_TYPE_DATA = 1, ESP_PARTITION_MMAP_DATA = 0, MBEDTLS_MD_SHA256 = 9 };
+typedef int esp_partition_subtype_t;
+typedef uint32_t esp_partition_mmap_handle_t;
+typedef struct {
+  uint32_t size;
+} esp_partition_t;
+const esp_partition_t *esp_partition_find_first(int type, esp_partition_subtype_t subtype, const char *label);
+RESULT esp_partition_erase_range(const esp_partition_t *partition, size_t offset, size_t size);
+RESULT esp_partition_write(const esp_partition_t *partition, size_t offset, const void *bytes, size_t size);
+RESULT esp_partition_mmap(const esp_partition_t *partition, size_t offset, size_t size, int memory, const void **bytes,
+                          esp_partition_mmap_handle_t *handle);
+typedef struct mbedtls_md_info_t mbedtls_md_info_t;
+const mbedtls_md_info_t *mbedtls_md_info_from_type(int type);
+RESULT mbedtls_md(const mbedtls_md_info_t *info, const unsigned char *input, size_t length, unsigned char *output);
+RESULT mbedtls_md_hmac(const mbedtls_md_info_t *info, const unsigned char *key, size_t key_length,
+                       const unsigned char *input, size_t length, unsigned char *output);
+void esp_fill_random(void *bytes, size_t length);
+
 // ---- NVS ----
 typedef uint32_t nvs_handle_t;
 enum { NVS_READWRITE = 1 };

@@ -106,6 +106,43 @@ bool wg_port_store_erase(const char *name) {
   return true;
 }
 
+// Slots of NOR flash, which stop at a write to bytes that are not erased.
+static uint8_t slots[WG_MODULE_SLOTS][WG_MODULE_MAX_BYTES];
+
+bool wg_port_module_erase(int slot, uint32_t offset) {
+  CHECK(offset % WG_SECTOR_BYTES == 0);
+  memset(&slots[slot][offset], 0xFF, WG_SECTOR_BYTES);
+  return true;
+}
+
+bool wg_port_module_write(int slot, uint32_t offset, const uint8_t *bytes, size_t length) {
+  for (size_t i = 0; i < length; i++) {
+    CHECK(slots[slot][offset + i] == 0xFF);
+    slots[slot][offset + i] = bytes[i];
+  }
+  return true;
+}
+
+const uint8_t *wg_port_module_map(int slot, size_t length) {
+  CHECK(length <= WG_MODULE_MAX_BYTES);
+  return slots[slot];
+}
+
+// Digests are a CRC, over and over: enough to tell bytes apart.
+bool wg_port_sha256(const uint8_t *bytes, size_t length, uint8_t *digest) {
+  const uint32_t crc = double_crc32(bytes, length);
+  for (int i = 0; i < WG_DIGEST_BYTES; i++) digest[i] = (uint8_t)(crc >> 8 * (i % 4));
+  return true;
+}
+
+bool wg_port_hmac_sha256(const uint8_t *key, const uint8_t *bytes, size_t length, uint8_t *digest) {
+  (void)wg_port_sha256(bytes, length, digest);
+  for (int i = 0; i < WG_DIGEST_BYTES; i++) digest[i] ^= key[i];
+  return true;
+}
+
+void wg_port_random(uint8_t *bytes, size_t length) { memset(bytes, 0x5A, length); }
+
 // The logic: blocks at odd and even addresses and at the top of the space, which keep whatever is written.
 wg_logic_requests wg_requests;
 
