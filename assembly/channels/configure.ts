@@ -1,6 +1,7 @@
 // Checks and applies writes to the settings of channels and buses.
 import { BUSES, busAt } from '../bus/bus';
-import { nowUs } from '../clock';
+import { afterMs, nowUs } from '../clock';
+import { delayBeforeSetupMs } from '../devices/conversion-time';
 import { Phase } from '../devices/thermometer-driver';
 import { Exception } from '../registers/exception';
 import { stageWord } from '../registers/image';
@@ -18,7 +19,7 @@ export function setUpAgain(sensor: Thermometer): void {
   if (bus == null) return;
   bus.release(sensor);
   sensor.phase = Phase.ReadPowerSupply;
-  sensor.dueUs = nowUs;
+  sensor.dueUs = afterMs(delayBeforeSetupMs(sensor));
   sensor.setFlag(R.CHANNEL_DETAIL_FLAGS_SETTING_UP, true);
   bus.enqueue(sensor);
 }

@@ -45,6 +45,11 @@ export function waitMs(sensor: Thermometer): i32 {
   return mayBeSlow(sensor) ? min(2 * max(wait, safeMs(sensor)), MAX_CONVERSION_MS) : wait;
 }
 
+/** A sensor in mid-conversion may ignore a Convert T, and only the rest of the old one would be timed. */
+export function delayBeforeSetupMs(sensor: Thermometer): i32 {
+  return sensor.command == R.COMMAND_CODE_MEASURE_CONVERSION ? max(waitMs(sensor), safeMs(sensor)) : 0;
+}
+
 /** Whether its next conversion should be timed by polling. */
 export function wantsMeasuring(sensor: Thermometer): bool {
   const unchecked = sensor.measuredMs == 0 && wantedMs(sensor) < safeMs(sensor);
