@@ -5,7 +5,7 @@ import { busWaveDone, pokeBuses, wakeBuses } from './bus/scheduler';
 import { ageChannels } from './channels/ageing';
 import { flushBindings, startChannels } from './channels/binding';
 import { forgetWake, nowUs, requestWake, setTime, TICK_US } from './clock';
-import { startTanks, tickTanks } from './level/tank';
+import { startTanks, tickTanks, updateNextTank, updateTanks } from './level/tank';
 import { declareTable } from './registers/table';
 import { loadSettings } from './settings';
 import { handleWrite, WRITE_BUFFER } from './writes';
@@ -47,6 +47,7 @@ export function start(timeUs: i64): void {
   for (let index = 0; index < BUSES; index++) openBus(index);
   nextTickUs = timeUs;
   tick();
+  updateTanks();
   pokeBuses();
 }
 
@@ -57,7 +58,8 @@ export function wake(timeUs: i64): void {
   if (timeUs >= nextTickUs) {
     tick();
     requestWake(timeUs);
-  } else wakeBuses();
+  } else if (updateNextTank()) requestWake(timeUs);
+  else wakeBuses();
   requestWake(nextTickUs);
 }
 

@@ -76,6 +76,8 @@ export class Bus {
   /** Rises with each garbled transaction or pass, and falls with each other. */
   noise: i32;
   chainPhase: i32;
+  /** The channels below this may not yet show that it was shorted. */
+  untoldChannels: i32;
   /** What `review` works out. */
   parasite: bool;
   polling: bool;

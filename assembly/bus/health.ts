@@ -32,13 +32,21 @@ export function qualityOf(outcome: Outcome): i32 {
 function shortBegan(bus: Bus): void {
   countFault(R.BUS_SHORTS + bus.record);
   bus.supplyDueUs = max(bus.supplyDueUs, afterMs(SHORT_BEFORE_CYCLE_MS));
-  for (let index = 0; index < CHANNELS; index++) {
-    const channel = channelAt(index);
+  bus.untoldChannels = CHANNELS;
+}
+
+/** Shows a short on one more of the bus's channels, as all at once would make too long a call. False when none is left. */
+export function showsShort(bus: Bus): bool {
+  while (bus.untoldChannels > 0) {
+    const channel = channelAt(--bus.untoldChannels);
     if (channel.bus != bus) continue;
     bus.release(channel);
     channel.giveUp(R.QUALITY_BUS_SHORTED);
     bus.enqueue(channel);
+    bus.wakeUs = nowUs;
+    return true;
   }
+  return false;
 }
 
 /** Takes the end of a transaction or a pass. */

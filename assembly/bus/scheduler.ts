@@ -21,7 +21,7 @@ import {
   startScanPass,
   startVerify,
 } from './discovery';
-import { cyclesSupply, noteOutcome, qualityOf } from './health';
+import { cyclesSupply, noteOutcome, qualityOf, showsShort } from './health';
 import { continueTunnel, startTunnel, tunnelWaitsFor } from './tunnel';
 
 /** A search pass whose every bit is guessed right. */
@@ -108,6 +108,7 @@ function startUrgent(bus: Bus): Job {
 
 /** Starts the job that comes next, or sets `wakeUs`. */
 function startNext(bus: Bus): Job {
+  if (bus.untoldChannels && showsShort(bus)) return Job.None;
   if (bus.keptUntilUs > nowUs || (tunnelWaitsFor(bus) && bus.keptUntilUs != 0)) {
     bus.wakeUs = bus.keptUntilUs;
     return tunnelWaitsFor(bus) ? startChore(bus) : Job.None;
@@ -183,12 +184,18 @@ export function busWaveDone(bus: Bus, lows: i32): void {
   }
 }
 
+/** Serves one bus, to keep the call short. Another that is due asks for the next at once. */
 export function wakeBuses(): void {
+  let served = false;
   for (let index = 0; index < BUSES; index++) {
     const bus = busAt(index);
     const dueUs = bus.job == Job.None ? bus.wakeUs : bus.transaction.holdEndUs;
-    if (dueUs > nowUs) requestWake(dueUs);
-    else if (bus.job == Job.None) dispatch(bus);
+    if (served || dueUs > nowUs) {
+      requestWake(dueUs);
+      continue;
+    }
+    served = true;
+    if (bus.job == Job.None) dispatch(bus);
     else {
       busControl(index, true);
       progress(bus, bus.transaction.resume());

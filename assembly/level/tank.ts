@@ -43,6 +43,8 @@ class Tank {
 const TANKS: usize = reserve(R.TANK_COUNT * <i32>offsetof<Tank>());
 /** The time, as an i64, and the edges. */
 const SAMPLE: usize = memory.data(16, 8);
+/** Those whose registers do not yet show the last gate. */
+let tanksBehind: i32 = 0;
 
 function tankAt(index: i32): Tank {
   return changetype<Tank>(TANKS + index * <i32>offsetof<Tank>());
@@ -132,9 +134,18 @@ function update(tank: Tank): void {
   stageWord(R.TANK_FLAGS + record, tank.celsiusSource ? R.TANK_FLAGS_COMPENSATED | lost : 0);
 }
 
+/** Floats are slow on a chip without an FPU, so each tank has a call to itself. False when none is behind. */
+export function updateNextTank(): bool {
+  if (tanksBehind == 0) return false;
+  const tank = tankAt(--tanksBehind);
+  update(tank);
+  publishWords(R.TANK + tank.record, R.TANK_STRIDE);
+  return true;
+}
+
 export function updateTanks(): void {
-  for (let index = 0; index < R.TANK_COUNT; index++) update(tankAt(index));
-  publishWords(R.TANK, R.TANK_LENGTH);
+  tanksBehind = R.TANK_COUNT;
+  while (updateNextTank());
 }
 
 export function startTanks(): void {
@@ -154,7 +165,7 @@ export function tickTanks(): void {
     tank.hasCounter = counterRead(index, SAMPLE);
     if (tank.hasCounter) tank.gate.add(load<u32>(SAMPLE), load<u32>(SAMPLE, 8));
   }
-  updateTanks();
+  tanksBehind = R.TANK_COUNT;
 }
 
 export function checkTankSettings(): Exception {

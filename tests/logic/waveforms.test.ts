@@ -11,8 +11,10 @@ function load(captureLimit) {
   const waves = [];
   const words = (pointer, count) => new Uint16Array(exports.memory.buffer, pointer, count);
   const idle = WebAssembly.Module.imports(new WebAssembly.Module(bytes)).map(({ name }) => [name, () => 0]);
+  let wakeUs = 0n;
   const shim = {
     ...Object.fromEntries(idle),
+    wakeAt: (timeUs) => (wakeUs = timeUs),
     settingsLoad: () => -1,
     busCaptureLimit: () => captureLimit,
     publish: (address, pointer, count) => registers.set(words(pointer, count), address),
@@ -22,8 +24,15 @@ function load(captureLimit) {
     },
   };
   const { exports } = loader.instantiateSync(bytes, { shim });
+  /** As the shim does: again and again, until nothing more is due. */
+  const wake = (timeUs) => {
+    do {
+      wakeUs = timeUs + 1n;
+      exports.wake(timeUs);
+    } while (wakeUs <= timeUs);
+  };
   exports.start(0n);
-  exports.wake(0n);
+  wake(0n);
   /** Ends a bus's latest waveform with these widths, or this error. Gives the next. */
   const answer = (bus, widths) => {
     const wave = waves.findLast((candidate) => candidate.bus === bus);
@@ -32,7 +41,7 @@ function load(captureLimit) {
     return waves.at(-1);
   };
   const read = (path, index) => {
-    exports.wake(100_000n);
+    wake(100_000n);
     return registers[addressOf(path, index)];
   };
   return { waves, answer, read };
