@@ -108,7 +108,8 @@ export function startBulk(bus: Bus): void {
   bus.bulkPolls = polls && !bus.parasite;
   bus.bulkHoldMs = bus.parasite ? longestMs : 0;
   bus.longestWaitMs = max(longestMs, CLONE_CONVERSION_MS);
-  bus.passCredit = 3 + bus.deviceCount / 8;
+  // A search pass takes longer than a read, so a round is spread over as many as 7 cycles.
+  bus.passCredit = max(3, 1 + bus.deviceCount / 7);
   transaction.begin(Select.Skip, 0);
   transaction.put(CONVERT_T);
   transaction.hold(bus.bulkHoldMs, bus.usesStrongPullUp);

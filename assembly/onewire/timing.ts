@@ -8,6 +8,7 @@ const ONE_LOW: i32 = 52; // from 1 µs for thermometers, and from 5 µs for memo
 const ONE_LOW_ON_WIRE: i32 = 140; // under 15 µs, so a slow cable shortens our part
 const SHORTEST_ONE_LOW: i32 = 20;
 const RECOVERY: i32 = 50; // 1 µs for thermometers, 5 µs for memories and loggers
+const CHARGE_MARGIN: i32 = 20; // on a slow cable the recovery is the rise and this
 const SAMPLE: i32 = 100; // after our own low, and before a device may let go at 15 µs
 const LATE_SAMPLE: i32 = 200;
 
@@ -61,7 +62,7 @@ export class Timing {
     const fast = this.overdrive;
     const zeroLow = fast ? OVERDRIVE_ZERO_LOW : ZERO_LOW;
     // Once for the line to cross the threshold, and once more for it to charge the devices.
-    const period = zeroLow + 2 * riseTicks + (fast ? OVERDRIVE_RECOVERY : RECOVERY);
+    const period = zeroLow + riseTicks + max(riseTicks + CHARGE_MARGIN, fast ? OVERDRIVE_RECOVERY : RECOVERY);
     const resetLow = fast ? OVERDRIVE_RESET_LOW : this.longReset ? LONG_RESET_LOW : RESET_LOW;
     const oneLow = min(ONE_LOW, max(ONE_LOW_ON_WIRE - riseTicks, SHORTEST_ONE_LOW));
     this.riseTicks = riseTicks;
