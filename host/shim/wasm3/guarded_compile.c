@@ -21,7 +21,7 @@ static inline __attribute__((always_inline)) m3ret_t guard(void) {
 #undef nextOpDirect
 #undef nextOpImpl
 
-#if defined(__XTENSA__) || defined(__wasm__)
+#if defined(__XTENSA__) || defined(__wasm__) || defined(WG_NO_TAIL_CALLS)
 // Xtensa has no tail calls, so each operation would nest a frame until its function or loop ended: about 40 KB for our
 // logic. Here an operation returns instead, and a loop calls the next. The virtual board does likewise, to test this.
 static struct {
@@ -55,6 +55,9 @@ static inline __attribute__((always_inline)) m3ret_t run_operations(d_m3OpSig) {
 #else
 #define nextOpDirect() M3_MUSTTAIL return WG_NEXT_OPERATION()
 #define nextOpImpl() (guard() ?: WG_NEXT_OPERATION())
+// We do not use this hook, and every call would pay for it.
+#define m3_Yield() NULL
 #endif
 
+#include "aligned_copy.h"
 #include "m3_compile.c"
