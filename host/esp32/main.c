@@ -32,8 +32,8 @@ static const wg_profile profile = WG_PROFILE_ESP32_C6;
 #endif
 
 #define LOGIC_STACK_BYTES (24 * 1024)
-// What is left below the deepest WASM call, for an import that writes to flash.
-#define STACK_RESERVE_BYTES (6 * 1024)
+// What is left below the deepest WASM call, for an import that holds a record and writes it to flash.
+#define STACK_RESERVE_BYTES (9 * 1024)
 
 extern const uint8_t logic_start[] __asm__("_binary_logic_wasm_start");
 extern const uint8_t logic_end[] __asm__("_binary_logic_wasm_end");
