@@ -4,30 +4,33 @@ import { recordLoad, STEADY_SECONDS } from './full-load.js';
 import { readSources } from './port-functions.js';
 import { replayTape, type Phase, type Replay } from './rv32.js';
 
-/** The firmware's own definitions, in the order in which its file has them. */
-function stackSizes(file: string, macro: string, count: number): number[] {
+/** The firmware's own definition; the least, if it has one for each chip. */
+function stackSize(file: string, macro: string): number {
   const definitions = readSources([file]).matchAll(new RegExp(`#define ${macro} \\(?(\\d+)( \\* 1024)?`, 'g'));
   const sizes = [...definitions].map(([, number, inKib]) => Number(number) * (inKib ? 1024 : 1));
-  if (sizes.length !== count) throw new Error(`${file} should define ${macro} ${count} times.`);
-  return sizes;
+  if (sizes.length === 0) throw new Error(`${file} does not define ${macro}.`);
+  return Math.min(...sizes);
 }
 
 function stackShares(withTailCalls: Replay, without: Replay): Measurements {
-  const [xtensa, riscV] = stackSizes('host/esp32/main.c', 'LOGIC_STACK_BYTES', 2);
-  const [line] = stackSizes('host/esp32/uart_line.c', 'STACK_BYTES', 1);
+  const logic = stackSize('host/esp32/main.c', 'LOGIC_STACK_BYTES');
+  const line = stackSize('host/esp32/uart_line.c', 'STACK_BYTES');
   const percent = ({ stackBytes }: Replay, entries: RegExp, taskBytes: number): number => {
     const depths = Object.entries(stackBytes).flatMap(([name, bytes]) => (entries.test(name) ? [bytes] : []));
     return (100 * Math.max(...depths)) / taskBytes;
   };
   return {
-    stackNoTailCalls: percent(without, /./, xtensa),
-    stackTailCalls: percent(withTailCalls, /./, riscV),
+    stackNoTailCalls: percent(without, /./, logic),
+    stackTailCalls: percent(withTailCalls, /./, logic),
     lineStack: percent(without, /^line|^runLine/, line),
   };
 }
 
 function sumOf(phase: Phase, names: RegExp): number {
-  return Object.entries(phase.probes).reduce((sum, [name, each]) => sum + (names.test(name) ? each.instructions : 0), 0);
+  return Object.entries(phase.probes).reduce(
+    (sum, [name, each]) => sum + (names.test(name) ? each.instructions : 0),
+    0,
+  );
 }
 
 /** These phases write commands, but no settings. */
@@ -51,6 +54,7 @@ export async function measureCpu(tape: Uint8Array): Promise<Measurements> {
   return {
     read120: sumOf(read, /^wg_shim_(line_|run_line)/),
     fullLoad: of120 / 1e6,
+    fullLoadNoTailCalls: withoutTailCalls.phases.steady.instructions / STEADY_SECONDS / 1e6,
     longestCall: longestCall([steady, read, upsets]),
     meanWaveform: waveDone.instructions / waveDone.calls,
     waveforms: waveDone.calls / STEADY_SECONDS,

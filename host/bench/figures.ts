@@ -66,6 +66,7 @@ export const FIGURES = {
     budget: 16,
     comparison: 'A tenth of a 160 MHz core at one a cycle',
   },
+  fullLoadNoTailCalls: { title: 'The same without tail calls, as on Xtensa', unit: 'million', decimals: 2 },
   longestCall: {
     ...instructions,
     title: 'Longest call into the logic, outside start-up and settings writes',
@@ -76,11 +77,16 @@ export const FIGURES = {
   growth: { title: 'Cost of 120 sensors against that of 12 (linear: 10)', unit: 'times', decimals: 1, budget: 10 },
   firstSensors: { ...instructions, title: 'Cost a second of each sensor from the 13th to the 60th' },
   lastSensors: { ...instructions, title: 'The same from the 61st to the 120th' },
-  heap: { ...kib, title: '32-bit heap and statics at their peak', budget: 200, comparison: 'An ESP32 has 178 + 111 KiB' },
+  heap: {
+    ...kib,
+    title: '32-bit heap and statics at their peak',
+    budget: 200,
+    comparison: 'An ESP32 has 178 + 111 KiB',
+  },
   largestBlock: { ...kib, title: 'Largest block', budget: 65 },
   logicSize: { ...kib, title: 'Size of the logic', budget: 32 },
-  stackNoTailCalls: { ...share, title: "Logic's native stack without tail calls, of its task's on Xtensa" },
-  stackTailCalls: { ...share, title: "The same with tail calls, of its task's on RISC-V" },
+  stackNoTailCalls: { ...share, title: "Logic's native stack without tail calls, of its task's" },
+  stackTailCalls: { ...share, title: 'The same with tail calls' },
   lineStack: { ...share, title: "Modbus's native stack without tail calls, of its task's" },
 } as const satisfies Record<string, Figure>;
 

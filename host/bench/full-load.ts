@@ -25,7 +25,12 @@ const tanks: Feature = {
   async enable({ board, client }) {
     for (let tank = 0; tank < TANKS; tank++) {
       const calibration = { dryFrequency: 100_000, fullFrequency: 20_000, temperatureChannel: tank + 1 };
-      await client.write('tankSetting', tank, { ...calibration, shape: 'lyingCylinder', fullHeight: 1500, capacity: 3000 });
+      await client.write('tankSetting', tank, {
+        ...calibration,
+        shape: 'lyingCylinder',
+        fullHeight: 1500,
+        capacity: 3000,
+      });
       board.apply({ tank: tank + 1, percent: 90, over: 100 });
     }
   },
@@ -50,7 +55,14 @@ export async function recordLoad({ sensors = CHANNELS, logic }: LoadOptions = {}
   const recorder = new Recorder();
   const plant = Object.assign({}, ...FEATURES.map((feature) => feature.plant)) as object;
   const { instantiate } = recorder;
-  const rig = await Rig.create({ board: LOAD_BOARD, buses: BUSES, sensorsOnEach: sensors / BUSES, plant, logic, instantiate });
+  const rig = await Rig.create({
+    board: LOAD_BOARD,
+    buses: BUSES,
+    sensorsOnEach: sensors / BUSES,
+    plant,
+    logic,
+    instantiate,
+  });
   await rig.client.setLine({ baud: LOAD_BAUD });
   for (const feature of FEATURES) await feature.enable(rig);
   await rig.settle();

@@ -12,7 +12,8 @@ function replyDelayMs(rig: Rig, silenceUs: number, pollsASecond?: number): numbe
   rig.replyDelayUs = { longest: 0, shortest: Infinity };
   rig.poll(2, undefined, pollsASecond);
   const { shortest, longest } = rig.replyDelayUs;
-  if (shortest < silenceUs) throw new Error(`A reply came after ${shortest} µs of silence, where ${silenceUs} are due.`);
+  if (shortest < silenceUs)
+    throw new Error(`A reply came after ${shortest} µs of silence, where ${silenceUs} are due.`);
   return longest / 1000;
 }
 

@@ -30,7 +30,11 @@ async function run(options: Options): Promise<void> {
     return printResult(options, profile, profileLines(profile));
   }
   const { measurements, tape } = await measureLoad();
-  const rows = rowsOf({ ...measurements, ...(await measureWire()), ...(missing.length > 0 ? {} : await measureCpu(tape)) });
+  const rows = rowsOf({
+    ...measurements,
+    ...(await measureWire()),
+    ...(missing.length > 0 ? {} : await measureCpu(tape)),
+  });
   printResult(options, asJson(rows), asTable(rows));
   if (options.updateDocs) writeFileSync(PAGE, withTable(readFileSync(PAGE, 'utf8'), rows));
   if (rows.some(({ met }) => met === false)) process.exitCode = 1;

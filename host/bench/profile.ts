@@ -70,7 +70,13 @@ export function profileLines({ calls, wasm, native }: Profile): string[] {
   const share = { title: 'Share', right: true, cell: (row: Share) => `${row.percent.toFixed(1)} %` };
   const rate = count('Calls a second', 'callsASecond');
   return [
-    ...table(calls, [name('Call'), rate, count('Mean', 'mean'), count('Longest', 'longest'), count('In upsets', 'longestInUpsets')]),
+    ...table(calls, [
+      name('Call'),
+      rate,
+      count('Mean', 'mean'),
+      count('Longest', 'longest'),
+      count('In upsets', 'longestInUpsets'),
+    ]),
     '',
     ...table(wasm, [name('WASM function'), share, rate]),
     '',

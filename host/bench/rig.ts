@@ -11,8 +11,8 @@ export const POLLS_A_SECOND = 10;
 
 const DS18B20 = 0x28;
 /** Enough for every conversion to differ from the last, so that a value cannot pass for new. */
-const DEGREES_A_SECOND = 0.2;
-const RAMP_SECONDS = 400;
+const DEGREES_A_SECOND = 0.125;
+const RAMP_SECONDS = 600;
 const START_SECONDS = 60;
 
 export interface RigOptions extends Pick<VirtualBoardOptions, 'instantiate' | 'logic'> {
@@ -105,7 +105,9 @@ export class Rig {
       const celsius = ((values[channel] << 16) >> 16) / 100;
       const recent = sensor.model.conversions.filter(({ timeUs }) => timeUs <= this.repliedUs).slice(-2);
       if (qualities[channel] !== Quality.good || !recent.some((each) => Math.abs(each.celsius - celsius) < 0.006)) {
-        throw new Error(`Channel ${channel} gave ${celsius} °C with quality ${qualities[channel]}, which is not fresh.`);
+        throw new Error(
+          `Channel ${channel} gave ${celsius} °C with quality ${qualities[channel]}, which is not fresh.`,
+        );
       }
       if (celsius !== sensor.published) sensor.updates++;
       sensor.published = celsius;

@@ -17,16 +17,22 @@ const QEMU = 'qemu-system-riscv32';
 const TARGET = ['-march=rv32imac', '-misa-spec=2.2', '-mabi=ilp32', '--specs=picolibc.specs'];
 const FAST_LIBC = '--picolibc-buildtype=release';
 /** What ESP-IDF gives the compiler under our sdkconfig.defaults. */
-const AS_FIRMWARE = ['-O2', '-fno-jump-tables', '-fno-tree-switch-conversion', '-ffunction-sections', '-fdata-sections'];
+const AS_FIRMWARE = [
+  '-O2',
+  '-fno-jump-tables',
+  '-fno-tree-switch-conversion',
+  '-ffunction-sections',
+  '-fdata-sections',
+];
 const COUNTED_HEAP = ['calloc', 'realloc', 'free'].map((name) => `-D${name}=counted_${name}`);
 const TAPE_ADDRESS = 0x81000000;
 const LAYOUT = { __flash: 0x80000000, __flash_size: 1 << 20, __ram: 0x80100000, __ram_size: 15 << 20 };
 const KNOWN_LENGTH = 101;
 /** Only a guard against a replay that hangs. */
-const GIVE_UP_MS = 600_000;
+const GIVE_UP_MS = 180_000;
 
 /** Xtensa makes no tail calls, so the second stands in for it. */
-const VARIANTS = { 'tail-calls': [], 'no-tail-calls': ['-fno-optimize-sibling-calls'] };
+const VARIANTS = { 'tail-calls': [], 'no-tail-calls': ['-fno-optimize-sibling-calls', '-DWG_NO_TAIL_CALLS'] };
 export type Variant = keyof typeof VARIANTS;
 
 export interface Probe {

@@ -12,7 +12,7 @@
 #define MACHINE_TIMER_ENABLE 0x80
 #define MACHINE_INTERRUPT_ENABLE 0x8
 // A tick of QEMU's timer is 100 instructions.
-#define PERIOD_TICKS 11
+#define PERIOD_TICKS 97
 #define MAX_FUNCTIONS 2048
 #define OUTSIDE_WASM (-1)
 
@@ -60,9 +60,11 @@ M3Result __wrap_m3_CompileModule(IM3Module module) {
   if (result || !address_samples) return result;
   if (module->numFunctions > MAX_FUNCTIONS) abort();
   for (uint32_t index = module->numFuncImports; index < module->numFunctions; index++) {
-    IM3Operation *code = (IM3Operation *)module->functions[index].compiled;
-    real_entry = *code;
-    *code = sampler_entry;
+    void **code = (void **)module->functions[index].compiled;
+    // At the end of a page, a function begins with a jump to the next.
+    if (code[1] != &module->functions[index]) code = code[1];
+    real_entry = (IM3Operation)code[0];
+    code[0] = (void *)sampler_entry;
   }
   return result;
 }
