@@ -1,4 +1,5 @@
 // Joins a serial port of the PC to the simulated RS-485 line.
+import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import type { SerialPort } from 'serialport';
@@ -130,6 +131,9 @@ class SerialBridge implements SerialServer {
   private async followSettings(): Promise<void> {
     const { port, settings } = this;
     const wanted = this.runner.board.plant.line.board.settings;
+    // A pseudo-terminal whose other end has closed raises no error; its file just goes.
+    if (process.platform !== 'win32' && !existsSync(this.path))
+      throw new Error(`The serial port ${this.path} is gone.`);
     if (!port?.isOpen || describeLine(wanted) === describeLine(settings)) return;
     this.settings = { ...wanted };
     await promisify(port.drain.bind(port))();
