@@ -10,6 +10,8 @@ import { redraw } from '../live.js';
 import { pairs, print } from '../output.js';
 import { snapshotLines } from '../tables.js';
 
+const PARENT_CHECK_MS = 500;
+
 /** The thermometers of examples/demo.yaml, in the order of their channels. */
 const SENSORS = {
   'Boiler flow': '28-000000a10001',
@@ -59,6 +61,17 @@ function directions(url: string, { tcp }: Simulation): string[] {
   ]);
 }
 
+/** A SIGTERM to `npm start` ends only the shell in between, which would leave the demo running with its ports. */
+function interruption(): AbortSignal {
+  const stop = new AbortController();
+  environment.interruption().addEventListener('abort', () => stop.abort());
+  const parent = process.ppid;
+  if (process.env.npm_lifecycle_event === 'start') {
+    setInterval(() => process.ppid === parent || stop.abort(), PARENT_CHECK_MS).unref();
+  }
+  return stop.signal;
+}
+
 export function register(program: Command): void {
   program
     .command('demo')
@@ -66,7 +79,7 @@ export function register(program: Command): void {
     .option('--http <port>', "the page's port; 0 takes a free one (default: 8020 if free)", integer(0, 65535))
     .option('--tcp <port>', 'the Modbus TCP port, likewise (default: 5020 if free)', integer(0, 65535))
     .action(async (options: { http?: number; tcp?: number }) => {
-      const stop = environment.interruption();
+      const stop = interruption();
       const { runPage, withSimulation } = await import('../../web/hosting.js');
       await withSimulation(packagePath('examples', 'demo.yaml'), options, async (simulation) => {
         await commission(simulation.board);
