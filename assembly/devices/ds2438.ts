@@ -1,4 +1,5 @@
 // The DS2438 battery monitor. One converter serves VDD and VAD, so a cycle has two halves, each ending in a read.
+// The configuration acts from the scratchpad and a recall may undo it, so it is checked before each recall.
 import { flushBindings } from '../channels/binding';
 import { Channel, THERMOMETERS } from '../channels/channel';
 import { hundredthsOf } from '../channels/thermometer';
@@ -17,10 +18,12 @@ const enum Phase {
   SelectSupply,
   ConvertSupply,
   ConvertT,
+  CheckSupply,
   RecallSupply,
   ReadSupply,
   SelectInput,
   ConvertInput,
+  CheckInput,
   RecallInput,
   ReadInput,
 }
@@ -37,10 +40,12 @@ const COMMANDS: usize = memory.data<i32>([
   WRITE_SCRATCHPAD,
   CONVERT_V,
   CONVERT_T,
+  READ_SCRATCHPAD,
   RECALL_MEMORY,
   READ_SCRATCHPAD,
   WRITE_SCRATCHPAD,
   CONVERT_V,
+  READ_SCRATCHPAD,
   RECALL_MEMORY,
   READ_SCRATCHPAD,
 ]);
@@ -52,6 +57,9 @@ const CONFIG_BITS: i32 = 0x0f;
 const BUSY_BITS: i32 = 0x50;
 /** 10 ms by the datasheet. */
 const CONVERSION_MS: i32 = 12;
+const MAX_VOLTAGE_COUNTS: i32 = 0x3ff;
+/** The temperature and the voltage. */
+const RESULT_BYTES: i32 = 4;
 const MIN_CYCLE_MS: i32 = 700;
 
 @unmanaged
@@ -59,6 +67,8 @@ export class Monitor extends Channel {
   config: i32;
   rawTemperature: i32;
   supplyMv: i32;
+  /** The last cycle gave 0 °C and 0 V, as a reset would. */
+  wasBlank: bool;
 
   get record(): i32 {
     return (this.index - THERMOMETERS) * R.MONITOR_STRIDE;
@@ -88,11 +98,14 @@ export function startMonitor(monitor: Monitor, transaction: Transaction): void {
   const converts = command == CONVERT_T || command == CONVERT_V;
   transaction.command(monitor.rom, command);
   if (!converts) transaction.put(0);
-  if (command == WRITE_SCRATCHPAD) transaction.put(configOf(monitor));
+  if (command == WRITE_SCRATCHPAD) {
+    // Ones over the old results, or a recall that was lost would give the last voltage as this one.
+    for (let index = 0; index <= RESULT_BYTES; index++) transaction.put(index ? 0xff : configOf(monitor));
+  }
   transaction.run(command == READ_SCRATCHPAD ? SCRATCHPAD_BYTES : <i32>converts);
 }
 
-function publishValues(monitor: Monitor, inputMv: i32, rawCurrent: i32): void {
+function publishValues(monitor: Monitor, inputMv: i32, rawCurrent: i32, hasCurrent: bool): void {
   const record = monitor.record;
   const shuntMilliohms = word(R.MONITOR_SETTING_SHUNT + monitor.index - THERMOMETERS);
   const temperature = (monitor.rawTemperature >> 3) * (UNITS_PER_DEGREE / 32);
@@ -101,11 +114,12 @@ function publishValues(monitor: Monitor, inputMv: i32, rawCurrent: i32): void {
   }
   flushBindings();
   // One count of current is 1/4096 V across the shunt.
-  const milliamps = shuntMilliohms ? fitWord(divideRounded(rawCurrent * 15625, 64 * shuntMilliohms)) : NO_VALUE;
+  const milliamps =
+    hasCurrent && shuntMilliohms ? fitWord(divideRounded(rawCurrent * 15625, 64 * shuntMilliohms)) : NO_VALUE;
   stageWord(R.MONITOR_TEMPERATURE + record, hundredthsOf(temperature));
   stageWord(R.MONITOR_SUPPLY_VOLTAGE + record, monitor.supplyMv);
   stageWord(R.MONITOR_INPUT_VOLTAGE + record, inputMv);
-  stageWord(R.MONITOR_SENSE_VOLTAGE + record, fitWord(divideRounded(rawCurrent * 3125, 128)));
+  stageWord(R.MONITOR_SENSE_VOLTAGE + record, hasCurrent ? fitWord(divideRounded(rawCurrent * 3125, 128)) : NO_VALUE);
   stageWord(R.MONITOR_CURRENT + record, milliamps);
   stageWord(monitor.ageAddress, monitor.ageOfReading(MIN_CYCLE_MS));
   monitor.publishRecord(R.QUALITY_GOOD);
@@ -115,21 +129,27 @@ function publishValues(monitor: Monitor, inputMv: i32, rawCurrent: i32): void {
 function takePage(monitor: Monitor, page: usize): bool {
   const status: i32 = load<u8>(page);
   const rawTemperature: i32 = load<i16>(page, 1);
-  const millivolts = (load<u16>(page, 3) & 0x3ff) * 10;
+  const counts: i32 = load<u16>(page, 3);
   if (monitor.phase == Phase.ReadConfig) {
     monitor.config = (status & ACCUMULATOR_BITS) | CURRENT_ON;
     return true;
   }
-  if ((status & (CONFIG_BITS | BUSY_BITS)) != configOf(monitor)) return false;
+  if (monitor.phase == Phase.CheckSupply || monitor.phase == Phase.CheckInput) {
+    return (status & CONFIG_BITS) == configOf(monitor);
+  }
+  if (status & BUSY_BITS || counts > MAX_VOLTAGE_COUNTS) return false;
   // A reset clears the registers: the supply then reads 0, or the temperature is not that of the first half.
   if (monitor.phase == Phase.ReadSupply) {
     monitor.rawTemperature = rawTemperature;
-    monitor.supplyMv = millivolts;
-    return millivolts != 0;
+    monitor.supplyMv = counts * 10;
+    return counts != 0;
   }
-  if (rawTemperature != monitor.rawTemperature && rawTemperature == 0) return false;
+  const doubtsZero = monitor.rawTemperature != 0 || (counts == 0 && !monitor.wasBlank);
+  monitor.wasBlank = (rawTemperature | counts) == 0;
+  if (rawTemperature == 0 && doubtsZero) return false;
   monitor.failures = 0;
-  publishValues(monitor, millivolts, load<i16>(page, 5));
+  // If the recall has switched the current's converter off, it never runs for long enough.
+  publishValues(monitor, counts * 10, load<i16>(page, 5), (status & CURRENT_ON) != 0);
   return true;
 }
 
