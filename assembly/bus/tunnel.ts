@@ -21,8 +21,12 @@ const enum Phase {
 const CAN_OVERDRIVE: i32 = 1;
 /** With a sensor's own cycle, this keeps its value under 2 s old. */
 const KEEP_MS: i32 = 1000;
+/** A transaction that would keep a sensor waiting longer than this comes only after a rest. */
+const MAY_DELAY_MS: i32 = 40;
+const REST_US: i32 = 500_000;
 
 let lockedFromUs: i64 = 0;
+let startedUs: i64 = 0;
 let pendingOn: Bus | null = null;
 let phase = Phase.Payload;
 
@@ -83,7 +87,10 @@ export function acceptTunnelRequest(block: Block, address: i32, count: i32): Exc
 }
 
 export function tunnelWaitsFor(bus: Bus): bool {
-  return pendingOn == bus;
+  if (pendingOn != bus) return false;
+  const silentMs = asks(R.TUNNEL_REQUEST_OPTIONS_KEEP) ? KEEP_MS : word(R.TUNNEL_REQUEST_HOLD_TIME);
+  const harmless = !bus.bulkAwaited && afterMs(silentMs - MAY_DELAY_MS) < bus.headDueUs;
+  return harmless || bus.keptUntilUs != 0 || nowUs - bus.choreUs > REST_US;
 }
 
 function startPayload(bus: Bus): void {
@@ -103,6 +110,7 @@ function matches(): bool {
 
 export function startTunnel(bus: Bus): void {
   if (select() == Select.Proceed) return startPayload(bus);
+  startedUs = nowUs;
   bus.keptUntilUs = afterMs(KEEP_MS);
   const possible = busFeatures(bus.index) & CAN_OVERDRIVE && bus.link.riseTicks <= OVERDRIVE_MAX_RISE;
   if (!asks(R.TUNNEL_REQUEST_OPTIONS_OVERDRIVE) || !possible) return startPayload(bus);
@@ -124,6 +132,8 @@ function finish(bus: Bus, outcome: Outcome): void {
     store<u8>(bytePointer(R.TUNNEL_REPLY_DATA, index), load<u8>(bus.transaction.reply + index));
   }
   if (!done || !asks(R.TUNNEL_REQUEST_OPTIONS_KEEP)) bus.keptUntilUs = 0;
+  // The rest grows by as long as it had the bus, so that no sensor is kept waiting twice in a row.
+  bus.choreUs = 2 * max(nowUs, bus.keptUntilUs) - startedUs;
   pendingOn = null;
   stageWord(R.TUNNEL_REPLY_SPEED, <i32>bus.link.timing.overdrive);
   publishReply(statusOf(outcome));
