@@ -4,6 +4,8 @@ import type { Confirmable, DeviceOptions } from '../client/index.js';
 import { formatRom, parseRom } from '../input/rom.js';
 import type { Parser } from './arguments.js';
 import { boardCommand, type ConnectionOptions } from './connection.js';
+import { environment } from './environment.js';
+import { CommandError, ExitCode } from './exit.js';
 import { confirm } from './questions.js';
 
 export interface DeviceCommandOptions extends ConnectionOptions, DeviceOptions {
@@ -60,6 +62,14 @@ export async function confirming<T>(
     await confirm(options, error.message);
     return task({ confirm: true });
   }
+}
+
+/** Makes Ctrl-C end a long read between two transactions, so that the tunnel is locked again at once. */
+export function cancellation(): AbortSignal {
+  const controller = new AbortController();
+  const cancel = (): void => controller.abort(new CommandError('Cancelled.', ExitCode.cancelled));
+  environment.interruption().addEventListener('abort', cancel);
+  return controller.signal;
 }
 
 export function library(): Promise<typeof import('../client/devices/index.js')> {

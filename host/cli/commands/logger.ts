@@ -6,6 +6,7 @@ import { InputError } from '../../input/error.js';
 import { decimal, oneOf, type Parser } from '../arguments.js';
 import { withBoard } from '../connection.js';
 import {
+  cancellation,
   confirming,
   deviceCommand,
   library,
@@ -149,7 +150,9 @@ function registerResults(parent: Command): void {
     .action((rom: string, options: Options & { output?: string; align?: boolean; raw?: boolean }) =>
       withLogger(rom, options, async (logger) => {
         const { output, align, raw } = options;
-        const log = await withProgress('Downloading', (onProgress) => logger.download({ onProgress, align, raw }));
+        const log = await withProgress('Downloading', (onProgress) =>
+          logger.download({ onProgress, signal: cancellation(), align, raw }),
+        );
         const { clock, batteryFailed } = log.mission;
         const toFile = output !== undefined && output !== '-';
         if (!options.json) writeDocument(output, (toFile ? BYTE_ORDER_MARK : '') + (await library()).logCsv(log));

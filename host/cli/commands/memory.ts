@@ -5,6 +5,7 @@ import { toHex } from '../../input/rom.js';
 import { integer } from '../arguments.js';
 import { withBoard } from '../connection.js';
 import {
+  cancellation,
   confirming,
   deviceCommand,
   library,
@@ -44,7 +45,11 @@ export function register(program: Command): void {
     .argument('<length>', 'in bytes', integer(1, 0x10000))
     .action((rom: string, address: number, length: number, options: Options) =>
       withMemory(rom, options, async (memory) => {
-        const hex = toHex(await withProgress('Reading', (onProgress) => memory.read(address, length, { onProgress })));
+        const hex = toHex(
+          await withProgress('Reading', (onProgress) =>
+            memory.read(address, length, { onProgress, signal: cancellation() }),
+          ),
+        );
         printResult(options, { rom, address, hex }, hex);
       }),
     );

@@ -126,26 +126,20 @@ export class Ds1922 extends Logger {
     await device.access(async (memory) => {
       await memory.requireNoMission(what);
       if (passwords) requireConfirmation(options, `Without its password, ${device.label} can never be used again.`);
-      let copied = false;
-      try {
-        await memory.link.retry(what, async () => {
-          copied = await memory.store(address, bytes);
-        });
-      } catch (error) {
-        if (error instanceof Error) error.message += ' Either the old or the new passwords may be in force.';
-        throw error;
-      }
-      // Anybody may read the scratchpad.
-      await memory.link.retry(what, () => memory.stage(0, new Uint8Array(PAGE_BYTES)));
       const old = device.password;
-      device.password = full;
       try {
-        // A repeat of a copy that did take is refused, as it comes with the old password.
-        if (!copied)
-          await memory.storeRegisters(what, address, bytes).finally(() => memory.stage(0, new Uint8Array(PAGE_BYTES)));
-        if ((await memory.read(address, 1))[0] !== bytes[0]) throw memory.refusal(what);
+        const store = (): Promise<boolean> => memory.link.retry(what, () => memory.store(address, bytes));
+        const copied = await store();
+        device.password = full;
+        // The repeat of a copy that did take is refused, since it comes with the old password.
+        const inForce = copied || (await store());
+        // Anybody may read the scratchpad.
+        await memory.link.retry(what, () => memory.stage(0, new Uint8Array(PAGE_BYTES)));
+        if (!inForce || (await memory.read(address, 1))[0] !== bytes[0]) throw memory.refusal(what);
       } catch (error) {
-        if (!copied) device.password = old;
+        device.password = old;
+        if (error instanceof Error && !(error instanceof DeviceError && error.fault === 'refused'))
+          error.message += ' Either the old or the new passwords may be in force.';
         throw error;
       }
     });

@@ -54,6 +54,8 @@ export class MemoryDevice extends Device {
 /** A device's memory within one session. It guards nothing: its callers do. */
 export class MemoryLink {
   private readonly part: MemoryPart;
+  private lastEcho: ArrayLike<number> = [];
+  private echoes = 0;
 
   constructor(
     readonly device: MemoryDevice,
@@ -118,8 +120,12 @@ export class MemoryLink {
     const authorization = [...target, (address + bytes.length - 1) % this.part.scratchpadBytes];
     await this.link.exchange([WRITE_SCRATCHPAD, ...target, ...bytes]);
     const echo = await this.link.exchange([READ_SCRATCHPAD], authorization.length + bytes.length);
-    if (!sameBytes(echo, [...authorization, ...bytes])) throw new Mishap(isSilence(echo) ? 'unreadable' : 'garbled');
-    return authorization;
+    if (sameBytes(echo, [...authorization, ...bytes])) return authorization;
+    // A protected DS2431 or an expired DS1994 shows the same wrong bytes each time. Noise does not repeat itself.
+    this.echoes = sameBytes(echo, this.lastEcho) ? this.echoes + 1 : 1;
+    this.lastEcho = echo;
+    if (isSilence(echo)) throw new Mishap('unreadable');
+    throw this.echoes < 4 ? new Mishap('garbled') : this.refusal(`writing ${hexAddress(address)}`);
   }
 
   async copy(authorization: readonly number[]): Promise<void> {
@@ -138,10 +144,7 @@ export class MemoryLink {
   }
 
   refusal(what: string): DeviceError {
-    const cause = this.part.takesPassword
-      ? 'the password is not that for full access, or the bytes are read-only'
-      : 'the bytes are write-protected or read-only, or the pull-up is too weak';
-    return new DeviceError('refused', `${this.device.label} failed while ${what}: ${cause}.`);
+    return new DeviceError('refused', `${this.device.label} failed while ${what}: ${this.part.refusalCause}.`);
   }
 
   async missionRuns(): Promise<boolean> {

@@ -20,6 +20,8 @@ export interface MemoryBank {
 
 export interface MemoryPart extends LinkTraits {
   readonly medium: MemoryBank['medium'];
+  /** Why it might not take a write. */
+  readonly refusalCause: string;
   /** The general-purpose one comes first. `risk` ends "Writing here can". */
   readonly banks: readonly { name: string; start: number; bytes: number; readOnly?: true; risk?: string }[];
   /** The command that reads pages with their CRCs, if it has one. */
@@ -42,6 +44,7 @@ const EEPROM = {
   medium: 'eeprom',
   overdrive: true,
   copy: 0x55,
+  refusalCause: 'the bytes are write-protected or worn out, or the pull-up is too weak',
   silenceCause: 'a poor contact or a weak pull-up',
 } as const;
 /** A logger is deaf for up to 600 ms of a period as short as 1 s. Uneven pauses cannot keep in step with that. */
@@ -64,6 +67,7 @@ export const DS2433: MemoryPart = { ...EEPROM, banks: [GENERAL], scratchpadBytes
 export const DS1994: MemoryPart = {
   medium: 'battery',
   overdrive: false,
+  refusalCause: 'the bytes are write-protected, or the device has expired',
   silenceCause: 'it has expired, or its battery is flat',
   banks: [GENERAL, { name: 'registers', start: 0x200, bytes: 30, risk: 'move an alarm that makes the device expire' }],
   scratchpadBytes: 32,
@@ -75,6 +79,7 @@ export const DS1994: MemoryPart = {
 export const DS1921: MemoryPart = {
   medium: 'battery',
   overdrive: true,
+  refusalCause: 'the bytes are read-only',
   silenceCause: 'its battery may be flat',
   retrySeconds: LOGGER_RETRY_SECONDS,
   banks: [
@@ -95,6 +100,7 @@ export const DS1921: MemoryPart = {
 export const DS1922: MemoryPart = {
   medium: 'battery',
   overdrive: true,
+  refusalCause: 'the password is not that for full access, or the bytes are read-only',
   silenceCause: 'a missing or wrong password, or a flat battery',
   retrySeconds: LOGGER_RETRY_SECONDS,
   banks: [

@@ -28,18 +28,9 @@ async function writeRow(memory: MemoryLink, address: number, bytes: Uint8Array):
     const holdsIt = async (): Promise<boolean> => sameBytes(await memory.readPiece(start, row.length), row);
     if (repeated && (await holdsIt())) return;
     if (repeated && mission && address >= mission.guardedFrom) await memory.requireNoMission(what);
-    if (repeated && (await isProtected(memory, start))) throw memory.refusal(what);
     await memory.store(start, row);
     if (!(await holdsIt())) throw ++refusals < 3 ? new Mishap('garbled') : memory.refusal(what);
   });
-}
-
-/** A DS2431 shows protection by changing what is put in its scratchpad, which looks like noise. */
-async function isProtected(memory: MemoryLink, address: number): Promise<boolean> {
-  if (memory.device.part !== DS2431) return false;
-  const controls = await memory.readPiece(PROTECTION.start, 5);
-  const relevant = address < PROTECTION.start ? [controls[Math.floor(address / PAGE_BYTES)]] : [...controls];
-  return relevant.some((control) => control === PROTECTION.readOnly || control === PROTECTION.addOnly);
 }
 
 /** An error says how far it came. */
