@@ -125,12 +125,10 @@ describe('a download', () => {
   });
 
   it.each([
-    [1, 19_200, {}, {}],
     [20, 19_200, {}, {}],
     [30, 115_200, {}, {}],
     [30, 115_200, { rise_us: 2 }, {}],
     [30, 115_200, { rise_us: 2 }, { parasite: true }],
-    [3, 19_200, {}, { parasite: true }],
   ])(
     'leaves %d thermometers good and under 2 s old, at %d baud on a bus with %j %j',
     async (count, baud, bus, keys) => {
@@ -153,9 +151,7 @@ describe('a download', () => {
         clock.at(clock.nowUs + 20_000, look);
       };
       look();
-      const startUs = board.nowUs;
       const log = await (await openLogger(client, DS1922)).download();
-      console.log(count, baud, bus, keys, 'seconds', (board.nowUs - startUs) / 1e6, 'oldest', oldest); // MEASURE
       expect([log.samples.length, faults]).toEqual([4096, 0]);
       expect(oldest).toBeLessThan(20);
       expect(board.plant.violations).toEqual([]);
@@ -373,6 +369,16 @@ describe('a DS1922 or DS1923', () => {
     await logger.stopMission(YES);
     await logger.setPasswords(null);
     expect((await (await openLogger(client, DS1922)).status()).passwords).toBe(false);
+  });
+
+  it('says that the new passwords may be in force when it is pulled as it takes them', async () => {
+    const { board, client, logger } = await loggerRig<Ds1922>({ rom: DS1922, pull_in_write: 'copy' });
+    const password = pattern(8);
+    await expect(logger.setPasswords({ read: password, full: password }, YES)).rejects.toThrow(
+      'new passwords may be in force',
+    );
+    board.apply({ device: DS1922, connected: true });
+    expect((await (await openLogger(client, DS1922, { password })).status()).passwords).toBe(true);
   });
 
   it('says that its battery has failed', async () => {

@@ -146,6 +146,16 @@ describe('the tunnel of the board', () => {
     expect(board.plant.violations).toEqual([]);
   });
 
+  it('falls back on a bus with the GPIO driver', async () => {
+    const { board, client } = await rig([{ rom: DS2433, memory: MEMORY }]);
+    board.setPins({ bus1Driver: blocks.pins.fields.bus1Driver.values!.gpio });
+    board.advance(1);
+    const result = await withTunnel(client, (tunnel) =>
+      tunnel.transact({ ...READ_FOUR, rom: DS2433, options: ['overdrive'] }),
+    );
+    expect([hex(result.data), result.speed]).toEqual(['01234567', 'standard']);
+  });
+
   it('reads a key by the old Read ROM code too', async () => {
     const { client } = await rig([{ rom: KEY }]);
     expect(hex(await transactOnce(client, { bus: 1, select: 'resetOnly', write: [0x0f], readBytes: 8 }))).toBe(KEY);
