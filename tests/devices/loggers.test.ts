@@ -106,7 +106,7 @@ describe('a download', () => {
   it('aligns the times of a logger that was set to local time', async () => {
     const { logger } = await loggerRig({
       rom: DS1921G,
-      clock: '2030-01-01T02:00:00Z',
+      clock: '2030-01-01 07:30:00+0530',
       mission: { interval_s: 600, samples: 2 },
     });
     expect((await logger.download()).samples[1].time.getTime()).toBe(START_MS + 7200e3);

@@ -175,7 +175,9 @@ describe('a DS2438', () => {
     const seen = new Set();
     for (let step = 0; step < 12_000; step++) {
       board.advance(0.01);
-      if (fault !== 'noise' && step % 97 === 0) board.apply({ device: DS2438, power_glitch: true });
+      // Ever further apart, so that they fall in every phase of its cycle.
+      if (fault !== 'noise' && Number.isInteger(Math.sqrt(step + 2500)))
+        board.apply({ device: DS2438, power_glitch: true });
       const [temperature, quality, ...others] = Int16Array.from(board.peek(blocks.monitor.address, 5));
       if (quality === Quality.good) seen.add([temperature, ...others].join());
     }

@@ -7,10 +7,13 @@ export const DEFAULT_CLOCK = '2026-01-01T00:00:00Z';
 export const batteryKeys = { flat_battery: z.boolean() };
 
 export const clockKeys = {
-  clock: z.string().superRefine((text, context) => {
-    if (!/^20\d\d-/.test(text) || !z.iso.datetime({ offset: true }).safeParse(text).success)
-      context.addIssue(`must be a time from 2000 to 2099, written as ${DEFAULT_CLOCK}`);
-  }),
+  clock: z
+    .string()
+    .overwrite((text) => text.replace(' ', 'T').replace(/([+-]\d\d)(\d\d)$/, '$1:$2'))
+    .superRefine((text, context) => {
+      if (!/^20\d\d-/.test(text) || !z.iso.datetime({ offset: true }).safeParse(text).success)
+        context.addIssue(`must be a time from 2000 to 2099, written as ${DEFAULT_CLOCK}`);
+    }),
 };
 
 const DAY_SECONDS = 86_400;
