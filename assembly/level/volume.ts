@@ -1,17 +1,18 @@
 // Each gives the share of the capacity that is filled, from 0 to 1.
 
-const SERIES_TERMS: i32 = 12;
+const SERIES_TERMS: usize = 12;
+/** Term k of (8/π) ∫ √(h (1 − h)) dh is (8/π) C(½, k) (−1)^k / (k + 1.5) times h^(k + 1.5). Highest first. */
+const SERIES: usize = memory.data<f32>([
+  -0.0016315713, -0.002053465, -0.0026459213, -0.0035093272, -0.0048273099, -0.0069630288, -0.010712352, -0.018085789,
+  -0.035367765, -0.090945682, -0.50929582, 1.6976527,
+]);
 
 export function lyingCylinderShare(fill: f32): f32 {
-  // (8/π) ∫ √(h (1 − h)) dh as a series: within 1e-6 up to half full, and far smaller than acos and sin.
+  // The series is within 1e-6 up to half full, and far smaller than acos and sin.
   const h = min<f32>(fill, 1 - fill);
-  let term: f32 = 1;
   let sum: f32 = 0;
-  for (let k: f32 = 0; k < <f32>SERIES_TERMS; k++) {
-    sum += term / (k + 1.5);
-    term *= (h * (k - 0.5)) / (k + 1);
-  }
-  const share = (<f32>8 / Mathf.PI) * h * sqrt<f32>(h) * sum;
+  for (let at: usize = 0; at < SERIES_TERMS * 4; at += 4) sum = sum * h + load<f32>(at, SERIES);
+  const share = h * sqrt<f32>(h) * sum;
   return fill > 0.5 ? 1 - share : share;
 }
 
