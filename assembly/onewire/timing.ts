@@ -61,7 +61,7 @@ export class Timing {
   tune(riseTicks: i32): void {
     const fast = this.overdrive;
     const zeroLow = fast ? OVERDRIVE_ZERO_LOW : ZERO_LOW;
-    // Once for the line to cross the threshold, and once more for it to charge the devices.
+    // The line takes the rise to cross the threshold, and as long again to charge the devices.
     const period = zeroLow + riseTicks + max(riseTicks + CHARGE_MARGIN, fast ? OVERDRIVE_RECOVERY : RECOVERY);
     const resetLow = fast ? OVERDRIVE_RESET_LOW : this.longReset ? LONG_RESET_LOW : RESET_LOW;
     const oneLow = min(ONE_LOW, max(ONE_LOW_ON_WIRE - riseTicks, SHORTEST_ONE_LOW));

@@ -5,6 +5,8 @@ import { recordLoad, recordUpsets, STEADY_SECONDS } from './full-load.js';
 import { programPath, replayTape, runTool, type Phase } from './rv32.js';
 
 const LINES = 30;
+/** The benchmark's own functions, in which some samples fall. */
+const INSTRUMENTS = /^(probe_|sampler_|__wrap_)/;
 
 interface Share {
   name: string;
@@ -31,7 +33,7 @@ async function nativeShares({ addresses }: Phase, samples: number): Promise<Shar
     const name = symbols.find(([, start]) => parseInt(start, 16) <= address)![2];
     shares.set(name, (shares.get(name) ?? 0) + (100 * count) / samples);
   }
-  return [...shares].map(([name, percent]) => ({ name, percent }));
+  return [...shares].flatMap(([name, percent]) => (INSTRUMENTS.test(name) ? [] : [{ name, percent }]));
 }
 
 export async function takeProfile(): Promise<Profile> {
