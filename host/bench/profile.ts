@@ -1,5 +1,5 @@
 // Where the instructions of the full load go: by call into the shim or the logic, by WASM function and by native one.
-import { table } from '../cli/output.js';
+import { table, type Column } from '../cli/output.js';
 import { compileNamedLogic } from './named-logic.js';
 import { recordLoad, recordUpsets, STEADY_SECONDS } from './full-load.js';
 import { programPath, replayTape, runTool, type Phase } from './rv32.js';
@@ -63,12 +63,12 @@ export async function takeProfile(): Promise<Profile> {
 }
 
 export function profileLines({ calls, wasm, native }: Profile): string[] {
-  const count = <Key extends string>(title: string, key: Key) => ({
+  const count = <Key extends string>(title: string, key: Key): Column<Record<Key, number>> => ({
     title,
     right: true,
-    cell: (row: Record<Key, number>) => Math.round(row[key]).toLocaleString('en-US'),
+    cell: (row) => Math.round(row[key]).toLocaleString('en-US'),
   });
-  const name = (title: string) => ({ title, cell: (row: { name: string }) => row.name });
+  const name = (title: string): Column<{ name: string }> => ({ title, cell: (row) => row.name });
   const share = { title: 'Share', right: true, cell: (row: Share) => `${row.percent.toFixed(1)} %` };
   const rate = count('Calls a second', 'callsASecond');
   return [
