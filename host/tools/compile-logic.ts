@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { lowerForWasm3 } from './lower-for-wasm3.js';
 
 /**
  * A call costs wasm3 far more RAM and time than its two bytes suggest, so accessors that the compiler keeps for the
@@ -6,11 +7,14 @@ import { readFileSync, writeFileSync } from 'node:fs';
  */
 const ALWAYS_INLINED_EXPRESSIONS = 10;
 
-async function inlineForWasm3(path: string): Promise<void> {
+async function tuneForWasm3(path: string): Promise<void> {
   const binaryen = (await import('assemblyscript/binaryen')).default;
   const module = binaryen.readBinary(readFileSync(path));
-  const { MutableGlobals, SignExt, BulkMemory, BulkMemoryOpt, NontrappingFPToInt } = binaryen.Features;
-  module.setFeatures(MutableGlobals | SignExt | BulkMemory | BulkMemoryOpt | NontrappingFPToInt);
+  const { MutableGlobals, SignExt, BulkMemory, NontrappingFPToInt } = binaryen.Features;
+  // Missing from the typings.
+  const { BulkMemoryOpt } = binaryen.Features as unknown as { BulkMemoryOpt: number };
+  const features = MutableGlobals | SignExt | BulkMemory | BulkMemoryOpt | NontrappingFPToInt;
+  module.setFeatures(features);
   binaryen.setOptimizeLevel(3);
   binaryen.setShrinkLevel(1);
   binaryen.setAlwaysInlineMaxSize(ALWAYS_INLINED_EXPRESSIONS);
@@ -18,8 +22,12 @@ async function inlineForWasm3(path: string): Promise<void> {
   binaryen.setOneCallerInlineMaxSize(-1);
   module.runPasses(['inlining-optimizing']);
   module.optimize();
-  writeFileSync(path, module.emitBinary());
+  const lowered = binaryen.parseText(lowerForWasm3(module.emitText()));
+  lowered.setFeatures(features);
+  if (!lowered.validate()) throw new Error('Lowering the conditions spoilt the logic.');
+  writeFileSync(path, lowered.emitBinary());
   module.dispose();
+  lowered.dispose();
 }
 
 /** Compiles the logic with the options in asconfig.json, and any more of the compiler's arguments. */
@@ -28,5 +36,5 @@ export async function compileLogic(outputPath: string, extraArguments: string[] 
   const options = ['--config', 'asconfig.json', '--target', 'release', '--outFile', outputPath];
   const { error, stderr } = await asc.main([...options, ...extraArguments]);
   if (error) throw new Error(`${stderr.toString()}The logic did not compile: ${error.message}`);
-  await inlineForWasm3(outputPath);
+  await tuneForWasm3(outputPath);
 }

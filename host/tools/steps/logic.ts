@@ -4,7 +4,13 @@ import type { Step } from '../step.js';
 export const step: Step = {
   name: 'logic',
   order: 20,
-  inputs: ['assembly', 'asconfig.json', 'host/tools/compile-logic.ts', 'build/generated/registers.ts'],
+  inputs: [
+    'assembly',
+    'asconfig.json',
+    'host/tools/compile-logic.ts',
+    'host/tools/lower-for-wasm3.ts',
+    'build/generated/registers.ts',
+  ],
   outputs: ['build/logic.wasm'],
   run: () => compileLogic('build/logic.wasm'),
 };

@@ -1,0 +1,55 @@
+import binaryen from 'assemblyscript/binaryen';
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { lowerForWasm3 } from '../../host/tools/lower-for-wasm3.js';
+
+/** Every step leaves its mark, so that a change in what is evaluated, or in the order, shows. */
+const mark = (id: number) =>
+  `(global.set $trace (i32.add (i32.mul (global.get $trace) (i32.const 31)) (i32.const ${id})))`;
+const step = fc.integer({ min: 1, max: 30 }).map(mark);
+const operand = fc.constantFrom('(local.get 0)', '(local.get 1)', '(local.get 2)', '(i32.const 0)', '(i32.const 2)');
+const comparison = fc.constantFrom('eq', 'ne', 'lt_s', 'lt_u', 'gt_s', 'gt_u', 'le_s', 'le_u', 'ge_s', 'ge_u');
+
+const { condition } = fc.letrec<{ condition: string; arm: string }>((tie) => ({
+  arm: fc.tuple(fc.option(step, { freq: 2, nil: '' }), tie('condition')).map((parts) => parts.join(' ')),
+  condition: fc.oneof(
+    { maxDepth: 4, depthSize: 'xlarge' },
+    operand,
+    fc.tuple(comparison, operand, operand).map(([name, a, b]) => `(i32.${name} ${a} ${b})`),
+    fc.constant('(f32.lt (f32.const nan) (f32.const 1))'),
+    tie('condition').map((inner) => `(i32.eqz ${inner})`),
+    ...[
+      (a, b) => `${a} (then ${b}) (else (i32.const 0))`,
+      (a, b) => `${a} (then (i32.const 1)) (else ${b})`,
+      (a, b, c) => `${a} (then ${b}) (else ${c})`,
+    ].map((shape) =>
+      fc.tuple(tie('condition'), tie('arm'), tie('arm')).map((parts) => `(if (result i32) ${shape(...parts)})`),
+    ),
+  ),
+}));
+
+function traces(text: string) {
+  const module = binaryen.parseText(text);
+  const { run } = new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(module.emitBinary()))).exports;
+  module.dispose();
+  const values = [0, 1, -1];
+  return values.flatMap((a) => values.flatMap((b) => values.map((c) => (run as CallableFunction)(a, b, c))));
+}
+
+it('lowering conditions changes neither the path taken nor what is evaluated on it', () => {
+  const keepsMeaning = (a: string, b: string, c: string) => {
+    const text = `(module (global $trace (mut i32) (i32.const 0)) (memory 1) (data (i32.const 8) "a)\\"; ;;(")
+      (func (export "run") (param i32 i32 i32) (result i32)
+        (if ${a} (then ${mark(101)}))
+        (if ${b} (then ${mark(102)}) (else ${mark(103)}))
+        (block $out (br_if $out ${c}) ${mark(104)})
+        (global.get $trace)))`;
+    expect(traces(lowerForWasm3(text))).toEqual(traces(text));
+  };
+  fc.assert(fc.property(condition, condition, condition, keepsMeaning), { seed: 1, numRuns: 300 });
+});
+
+it('leaves no value to pass from one `if` to the next', () => {
+  const both = '(if (result i32) (local.get 0) (then (local.get 1)) (else (i32.const 0)))';
+  expect(lowerForWasm3(`(module (func (if ${both} (then (nop)) (else (nop)))))`)).not.toContain('result');
+});
