@@ -5,9 +5,12 @@ import { busWaveDone, pokeBuses, wakeBuses } from './bus/scheduler';
 import { ageChannels } from './channels/ageing';
 import { flushBindings, startChannels } from './channels/binding';
 import { forgetWake, nowUs, requestWake, setTime, TICK_US } from './clock';
+import { claimPins, wakeIo } from './io';
 import { startTanks, tickTanks, updateNextTank, updateTanks } from './level/tank';
+import { startOutputs, tickOutputs } from './pwm/outputs';
 import { declareTable } from './registers/table';
 import { loadSettings } from './settings';
+import { planSweep } from './sweep/sweep';
 import { handleWrite, WRITE_BUFFER } from './writes';
 
 const INTERFACE_VERSION: i32 = 1;
@@ -24,6 +27,7 @@ function tick(): void {
   nextTickUs += <i64>elapsed * TICK_US;
   ageChannels(elapsed);
   tickTanks();
+  tickOutputs(elapsed);
   for (let index = 0; index < BUSES; index++) {
     if (busAt(index).isWired) publishHealth(busAt(index));
   }
@@ -42,6 +46,9 @@ export function start(timeUs: i64): void {
   setTime(timeUs);
   declareTable();
   loadSettings();
+  claimPins();
+  startOutputs();
+  planSweep();
   startChannels();
   startTanks();
   for (let index = 0; index < BUSES; index++) openBus(index);
@@ -54,11 +61,11 @@ export function start(timeUs: i64): void {
 export function wake(timeUs: i64): void {
   setTime(timeUs);
   forgetWake();
-  // The tick has a call to itself, to keep each call short; a bus that is due asks for the next at once.
+  // The tick, the probes and the sweep have calls to themselves, to keep each call short; a bus that is due asks for the next at once.
   if (timeUs >= nextTickUs) {
     tick();
     requestWake(timeUs);
-  } else if (updateNextTank()) requestWake(timeUs);
+  } else if (updateNextTank() || wakeIo()) requestWake(timeUs);
   else wakeBuses();
   requestWake(nextTickUs);
 }

@@ -38,3 +38,34 @@ export declare function busControl(bus: i32, supplyOn: bool): void;
  * False when the tank has no counter.
  */
 export declare function counterRead(tank: i32, sample: usize): bool;
+
+// Probes, the sweep and PWM. A set of pins has a bit for each register of the block `ioPins`, the first lowest.
+// Where one of these gives a number, −1 is a fault, −2 an input at its rail, and −3 not finished yet.
+
+/** Whether those of these pins that are not claimed yet could be. If not, the register `pinRefusal` says why. */
+export declare function ioCheck(pins: i32): bool;
+/** Claims these pins and lets go of the others. One that cannot be had gives faults. */
+export declare function ioClaim(pins: i32): void;
+/** Switches one input's excitation on, if it has a pin, and the others off; −1 for all off. */
+export declare function analogExcite(input: i32): void;
+/** One sample of the chip's ADC, in mV. This and `i2cResult` give faults unless an input has been excited. */
+export declare function analogRead(input: i32): i32;
+/** Starts to write a 16-bit register of an I²C device, or with a `value` of −1 to read it. */
+export declare function i2cStart(address: i32, register: i32, value: i32): void;
+/** What was read, or 0 after a write. */
+export declare function i2cResult(): i32;
+/**
+ * Steps through `count` frequencies in Hz, each two words with the high one first. After `settlingUs` at each, it stores
+ * the envelope in mV in `levels`, and the frequency really made in place of the one asked for. A count of 0 stops.
+ */
+export declare function sweepStart(frequencies: usize, levels: usize, count: i32, settlingUs: i32): void;
+/** 0 once the last point is stored. */
+export declare function sweepResult(): i32;
+/** Duties are in 0.01 %. Gives the duty really made. The shim keeps `safeDuty` for when the logic fails. */
+export declare function pwmSet(output: i32, hz: i32, duty: i32, safeDuty: i32): i32;
+/** The frequency really made, in 0.01 Hz; 0 while there is none. */
+export declare function pwmFrequency(output: i32): i32;
+/** Starts a period of both outputs now. */
+export declare function pwmSynchronise(): void;
+/** Changes with each request for this board. */
+export declare function requestCount(): i32;

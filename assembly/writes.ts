@@ -1,16 +1,21 @@
 // A Modbus write is staged, checked, stored and only then published, so that it applies whole or not at all.
+import { runAnalogCommands } from './analog/probe';
 import { pokeBuses } from './bus/scheduler';
 import { acknowledgeEvents } from './bus/events';
 import { acceptTunnelLock, acceptTunnelRequest } from './bus/tunnel';
 import { applyBindings, checkBindings, forgetReleases } from './channels/binding';
 import { applyBusSettings, applyChannelSettings, checkChannelSettings } from './channels/configure';
 import { runCommand } from './commands';
+import { checkIoSettings, claimPins } from './io';
 import { checkTankSettings, runTankCommands, updateTanks } from './level/tank';
+import { runPwmCommand, startOutputs, writeDuties } from './pwm/outputs';
 import { Exception } from './registers/exception';
 import { wordPointer } from './registers/image';
 import * as R from './registers/map';
 import { Block, blockAt } from './registers/table';
 import { beginChange, commitChange, hasChanged, undoChange } from './settings';
+import { teachState } from './sweep/states';
+import { planSweep } from './sweep/sweep';
 
 export const WRITE_BUFFER: usize = memory.data(256, 8);
 
@@ -26,6 +31,20 @@ function accept(block: Block, address: i32, count: i32): Exception {
       return checkTankSettings();
     case R.TANK_COMMAND:
       return runTankCommands();
+    case R.ANALOG_SETTING:
+    case R.SWEEP_SETTING:
+    case R.PWM_SETTING:
+      return checkIoSettings();
+    case R.ANALOG_COMMAND:
+      return runAnalogCommands();
+    case R.SWEEP_COMMAND:
+      return teachState();
+    case R.PWM_DUTY:
+      writeDuties(address, count);
+      break;
+    case R.PWM_COMMAND:
+      runPwmCommand();
+      break;
     case R.COMMAND:
       return runCommand();
     case R.EVENT_ACKNOWLEDGE:
@@ -57,6 +76,18 @@ function apply(block: Block): void {
     case R.TANK_SETTING:
     case R.TANK_COMMAND:
       updateTanks();
+      break;
+    case R.ANALOG_SETTING:
+    case R.ANALOG_COMMAND:
+      claimPins();
+      break;
+    case R.SWEEP_SETTING:
+      claimPins();
+      planSweep();
+      break;
+    case R.PWM_SETTING:
+      claimPins();
+      startOutputs();
       break;
   }
 }

@@ -9,6 +9,7 @@
 #include "esp_heap_caps.h"
 #include "esp_system.h"
 #include "esp_task_wdt.h"
+#include "io_drivers.h"
 #include "key_entry.h"
 #include "uart_line.h"
 #include "panel.h"
@@ -97,6 +98,8 @@ wg_memory wg_port_memory(void) {
 
 uintptr_t wg_port_stack_floor(void) { return (uintptr_t)pxTaskGetStackStart(NULL) + STACK_RESERVE_BYTES; }
 
+static int64_t earlier(int64_t a_us, int64_t b_us) { return a_us < b_us ? a_us : b_us; }
+
 static void run_logic(void *unused) {
   wg_tasks_open();
   store_opened = wg_nvs_open();
@@ -110,8 +113,8 @@ static void run_logic(void *unused) {
     const int64_t wake_us = wg_shim_run_logic();
     wg_panel_update();
     WG_NOTE(esp_task_wdt_reset());
-    const int64_t deadline_us = wg_buses_deadline_us();
-    wg_logic_sleep(wake_us < deadline_us ? wake_us : deadline_us, WG_PANEL_PERIOD_MS);
+    const int64_t deadline_us = earlier(wg_buses_deadline_us(), wg_waves_catch_up());
+    wg_logic_sleep(earlier(wake_us, deadline_us), WG_PANEL_PERIOD_MS);
   }
 }
 

@@ -8,6 +8,7 @@
 // The GPIO driver waits by spinning, so it ranks below everything that has a deadline. It shares the lowest rank with
 // the console, and the two take turns.
 enum { WG_PRIORITY_CONSOLE = 2, WG_PRIORITY_GPIO_BUSES = 2, WG_PRIORITY_LOGIC = 5, WG_PRIORITY_LINE = 10 };
+enum { WG_PRIORITY_I2C = 3 };
 
 // Interrupts are served by the core that opened their driver, which is the logic's. Where there are two, the GPIO
 // driver masks the other one.

@@ -6,7 +6,7 @@ import { DEFAULT_PROBE, type TankKeys } from './tank.js';
 type Complain = (path: (string | number)[], message: string) => void;
 
 /** Keys that name a target or a time, and change nothing. */
-const PASSIVE_KEYS = ['at', 'over', 'device', 'tank', 'phantom_searches'];
+const PASSIVE_KEYS = ['at', 'over', 'device', 'tank', 'analog', 'phantom_searches'];
 
 /** The rules that span several keys of a plant. */
 export class Consistency {
@@ -19,7 +19,7 @@ export class Consistency {
   }
 
   checkPlant(complain: Complain): void {
-    const { buses, tanks, events, repeat } = this.spec;
+    const { buses, tanks, analog, events, repeat } = this.spec;
     const report = (path: (string | number)[], objection: string | undefined): void => {
       if (objection) complain(path, objection);
     };
@@ -32,6 +32,9 @@ export class Consistency {
     tanks.forEach((tank, index) => {
       report(['tanks', index], this.tankObjection(index, tank));
       if (tank.thermometer) report(['tanks', index, 'thermometer'], this.thermometerObjection(tank.thermometer));
+    });
+    analog.forEach(({ thermometer }, index) => {
+      if (thermometer) report(['analog', index, 'thermometer'], this.thermometerObjection(thermometer));
     });
     events.forEach((event, index) => {
       const late = repeat !== undefined && event.at > repeat && `comes after the events repeat, at ${repeat} s`;

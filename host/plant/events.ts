@@ -3,10 +3,13 @@ import { z } from 'zod';
 import { chosen } from '../input/expectation.js';
 import { hexField, romField } from '../input/fields.js';
 import { unknownKeyMessage } from '../input/validate.js';
+import { ads1115Keys } from './ads1115.js';
+import { ANALOG_PROBES, analogKeys } from './analog.js';
 import { deviceKeys, type DeviceModel } from './devices/device.js';
 import { modelOf, MODELS } from './devices/models.js';
 import { between, BUSES, keysSchema, seconds, TANKS, wholeBetween } from './keys.js';
 import { formatKeys, lineKeys } from './line.js';
+import { sweepKeys } from './resonator.js';
 import { tankKeys } from './tank.js';
 import { wireKeys } from './wire/wire.js';
 
@@ -18,6 +21,9 @@ const busNumber = wholeBetween(1, BUSES);
 const TARGETS = {
   bus: { name: busNumber, keys: { ...wireKeys, phantom: romField, phantom_searches: wholeBetween(1, 1e6) } },
   tank: { name: wholeBetween(1, TANKS), keys: { ...tankKeys, over: seconds } },
+  analog: { name: wholeBetween(1, ANALOG_PROBES), keys: { ...analogKeys, over: seconds } },
+  ads1115: { name: keysSchema(ads1115Keys), keys: {} },
+  sweep: { name: keysSchema(sweepKeys), keys: { over: seconds } },
   send: {
     name: hexField(1, MAX_SEND_BYTES),
     keys: { ...formatKeys, parity_errors: z.array(wholeBetween(1, MAX_SEND_BYTES)) },

@@ -1,9 +1,12 @@
+export type { AnalogProbe } from './analog.js';
 export { Clock, type Timer } from './clock.js';
 export { Device } from './devices/device.js';
 export { Thermometer, type Conversion } from './devices/thermometer.js';
 export type { PlantEvent, TimedEvent } from './events.js';
 export type { Line, LinePort } from './line.js';
 export { Plant } from './plant.js';
+export type { PwmLoad, PwmSignal } from './pwm-load.js';
+export type { Resonator } from './resonator.js';
 export { Random } from './random.js';
 export { BOARDS, parsePlant, readPlantFile, type PlantSpec } from './spec.js';
 export type { Tank } from './tank.js';

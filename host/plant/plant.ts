@@ -1,6 +1,8 @@
 import { InputError } from '../input/error.js';
 import { formatRom, parseRom } from '../input/rom.js';
 import { validate } from '../input/validate.js';
+import { Ads1115 } from './ads1115.js';
+import { ANALOG_PROBES, AnalogProbe, type AnalogKeys } from './analog.js';
 import { Clock, type Timer } from './clock.js';
 import { Consistency } from './consistency.js';
 import type { Device, DeviceContext, DeviceKeys } from './devices/device.js';
@@ -10,7 +12,9 @@ import { Thermometer, type ThermometerKeys } from './devices/thermometer.js';
 import { immediateEventSchema, type BusEvent, type DeviceEvent, type PlantEvent, type RebootEvent } from './events.js';
 import { BUSES, TANKS } from './keys.js';
 import { Line } from './line.js';
+import { PWM_LOADS, PwmLoad } from './pwm-load.js';
 import { Random } from './random.js';
+import { Resonator } from './resonator.js';
 import type { PlantSpec } from './spec.js';
 import { Tank, type TankKeys } from './tank.js';
 import { ViolationLog, type Violation } from './violations.js';
@@ -25,6 +29,10 @@ export class Plant {
   readonly clock = new Clock();
   readonly buses: readonly Bus[];
   readonly tanks: readonly Tank[];
+  readonly analog: readonly AnalogProbe[];
+  readonly ads1115: Ads1115;
+  readonly sweep: Resonator;
+  readonly pwm: readonly PwmLoad[] = Array.from({ length: PWM_LOADS }, () => new PwmLoad());
   readonly line = new Line(this.clock);
   /** Called with false when a `reboot` event cuts the board's power, and with true when it is back. */
   onPower: ((on: boolean) => void) | undefined;
@@ -45,6 +53,15 @@ export class Plant {
       const isProbe = keys.hz === undefined && Object.keys(keys).length > 0;
       this.changeTank(index, { ...(isProbe && { percent: 0 }), celsius: 20, ...keys });
     });
+    this.analog = Array.from(
+      { length: ANALOG_PROBES },
+      (_, index) => new AnalogProbe(this.clock, new Random(spec.seed, `analog${index}`)),
+    );
+    spec.analog.forEach((keys, index) => this.changeProbe(index, { celsius: 20, ...keys }));
+    this.ads1115 = new Ads1115(this.clock, this.analog);
+    if (spec.ads1115) this.ads1115.configure({ connected: true, ...spec.ads1115 });
+    this.sweep = new Resonator(this.clock, new Random(spec.seed, 'sweep'));
+    if (spec.sweep) this.sweep.configure({ connected: true, ...spec.sweep });
     this.line.configure(spec.line);
     this.scheduleEvents();
   }
@@ -137,6 +154,9 @@ export class Plant {
     if ('device' in event) this.changeDevice(event);
     else if ('bus' in event) this.changeBus(event);
     else if ('tank' in event) this.changeTank(event.tank - 1, event);
+    else if ('analog' in event) this.changeProbe(event.analog - 1, event);
+    else if ('ads1115' in event) this.ads1115.configure(event.ads1115);
+    else if ('sweep' in event) this.sweep.configure(event.sweep, event.over);
     else if ('line' in event) this.line.configure(event.line);
     else if ('reboot' in event) this.reboot(event);
     else
@@ -184,6 +204,15 @@ export class Plant {
     const device = this.spec.tanks[index]?.thermometer;
     const water: ThermometerKeys = { celsius: keys.celsius, over: keys.over };
     if (device && water.celsius !== undefined) this.changeDevice({ device, ...water });
+  }
+
+  private changeProbe(index: number, keys: AnalogKeys): void {
+    this.analog[index].configure(keys);
+    const device = this.spec.analog[index]?.thermometer;
+    const { celsius, over, connected } = keys;
+    const warmth: ThermometerKeys = { celsius, over };
+    if (device && celsius !== undefined) this.changeDevice({ device, ...warmth });
+    if (device && connected !== undefined) this.changeDevice({ device, connected });
   }
 
   private reboot({ off_ms: offMs = 0, sensors_stay_powered: stayPowered }: RebootEvent): void {

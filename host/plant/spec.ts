@@ -4,11 +4,14 @@ import { chosen } from '../input/expectation.js';
 import { romField } from '../input/fields.js';
 import { validate } from '../input/validate.js';
 import { parseYaml, readYamlFile } from '../input/yaml.js';
+import { ads1115Keys } from './ads1115.js';
+import { ANALOG_PROBES, analogFixedKeys, analogKeys } from './analog.js';
 import { Consistency } from './consistency.js';
 import { deviceKeys, type DeviceKeys } from './devices/device.js';
 import { byModel, timedEventSchema } from './events.js';
 import { BUSES, keysSchema, seconds, TANKS } from './keys.js';
 import { lineKeys } from './line.js';
+import { sweepKeys } from './resonator.js';
 import { tankFixedKeys, tankKeys } from './tank.js';
 import { wireKeys } from './wire/wire.js';
 
@@ -51,6 +54,9 @@ const shape = z.strictObject({
     BUSES,
   ),
   tanks: list(orEmpty(keysSchema({ ...tankKeys, ...tankFixedKeys })), TANKS),
+  analog: list(orEmpty(keysSchema({ ...analogKeys, ...analogFixedKeys })), ANALOG_PROBES),
+  ads1115: orEmpty(keysSchema(ads1115Keys)).optional(),
+  sweep: orEmpty(keysSchema(sweepKeys)).optional(),
   line: orEmpty(keysSchema(lineKeys)).default({}),
   repeat: seconds.min(MIN_REPEAT_SECONDS).optional(),
   events: list(timedEventSchema, MAX_EVENTS),

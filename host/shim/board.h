@@ -5,6 +5,8 @@
 
 #define WG_BUSES 4
 #define WG_TANKS 4
+#define WG_ANALOG_INPUTS 4
+#define WG_PWM_OUTPUTS 2
 #define WG_NO_PIN (-1)
 #define WG_MAX_SLOTS 256
 
@@ -30,6 +32,18 @@ typedef struct {
   wg_bus_pins bus[WG_BUSES];
 } wg_pins;
 
+// What a pin of the block `ioPins` is for, in the order of its registers.
+typedef enum {
+  WG_IO_ANALOG = 0,
+  WG_IO_EXCITATION = WG_IO_ANALOG + WG_ANALOG_INPUTS,
+  WG_IO_I2C_DATA = WG_IO_EXCITATION + WG_ANALOG_INPUTS,
+  WG_IO_I2C_CLOCK,
+  WG_IO_SWEEP_SENSE,
+  WG_IO_SWEEP_DRIVE,
+  WG_IO_PWM,
+  WG_IO_ROLES = WG_IO_PWM + WG_PWM_OUTPUTS,
+} wg_io_role;
+
 typedef struct {
   const char *name;
   uint16_t type;           // As the board type register gives it
@@ -42,4 +56,5 @@ typedef struct {
   uint64_t adc_pins;
   int16_t button;  // BOOT, low when pressed
   wg_pins default_pins;
+  int16_t default_io_pins[WG_IO_ROLES];
 } wg_profile;

@@ -4,13 +4,18 @@
 #include <string.h>
 
 #include "image.h"
+#include "io.h"
+#include "io_port.h"
 #include "pin_settings.h"
 #include "port.h"
+#include "registers.h"
 #include "runtime.h"
 #include "status.h"
 #include "store.h"
 
 enum { FEATURE_OVERDRIVE = 1, FEATURE_SUPPLY_SWITCH = 2 };
+// The I²C specification reserves the others.
+enum { FIRST_I2C_ADDRESS = 0x08, LAST_I2C_ADDRESS = 0x77 };
 
 #define UNUSED __attribute__((unused))
 
@@ -142,6 +147,71 @@ IMPORT(counter_read) {
   return give(stack, true);
 }
 
+IMPORT(io_check) {
+  REQUIRE(cell(stack, 1) <= WG_ALL_ROLES, "ioCheck");
+  return give(stack, wg_io_pins_check(cell(stack, 1)));
+}
+
+IMPORT(io_claim) {
+  REQUIRE(cell(stack, 0) <= WG_ALL_ROLES, "ioClaim");
+  wg_runtime_note_slow_import();
+  wg_io_pins_claim(cell(stack, 0));
+  return NULL;
+}
+
+IMPORT(analog_excite) {
+  REQUIRE(cell(stack, 0) + 1 <= WG_ANALOG_INPUTS, "analogExcite");
+  wg_io_excite((int32_t)cell(stack, 0));
+  return NULL;
+}
+
+IMPORT(analog_read) {
+  REQUIRE(cell(stack, 1) < WG_ANALOG_INPUTS, "analogRead");
+  return give(stack, wg_analog_read((int)cell(stack, 1)));
+}
+
+IMPORT(i2c_start) {
+  const uint32_t address = cell(stack, 0), device_register = cell(stack, 1), value = cell(stack, 2);
+  REQUIRE(address >= FIRST_I2C_ADDRESS && address <= LAST_I2C_ADDRESS, "i2cStart, its address");
+  REQUIRE(device_register <= UINT8_MAX && value + 1 <= UINT16_MAX + 1, "i2cStart, its register or value");
+  wg_analog_i2c_start((uint8_t)address, (uint8_t)device_register, (int32_t)value);
+  return NULL;
+}
+
+IMPORT(i2c_result) { return give(stack, wg_analog_i2c_result()); }
+
+IMPORT(sweep_start) {
+  const uint32_t frequencies = cell(stack, 0), levels = cell(stack, 1), count = cell(stack, 2);
+  REQUIRE(count <= WG_SWEEP_MAX_POINTS && cell(stack, 3) <= WG_SWEEP_MAX_SETTLING_US, "sweepStart, its length");
+  REQUIRE(holds_words(runtime, frequencies, 2 * count) && holds_words(runtime, levels, count),
+          "sweepStart, its buffers");
+  wg_sweep_start(frequencies, levels, count, cell(stack, 3));
+  return NULL;
+}
+
+IMPORT(sweep_result) { return give(stack, wg_sweep_result()); }
+
+IMPORT(pwm_set) {
+  const uint32_t output = cell(stack, 1), hz = cell(stack, 2), duty = cell(stack, 3), safe_duty = cell(stack, 4);
+  REQUIRE(output < WG_PWM_OUTPUTS, "pwmSet, its output");
+  REQUIRE(hz >= WG_PWM_MIN_HZ && hz <= WG_PWM_MAX_HZ, "pwmSet, its frequency");
+  REQUIRE(duty <= WG_PWM_FULL_DUTY && safe_duty <= WG_PWM_FULL_DUTY, "pwmSet, its duties");
+  return give(stack, wg_pwm_set((int)output, hz, duty, safe_duty));
+}
+
+IMPORT(pwm_frequency) {
+  REQUIRE(cell(stack, 1) < WG_PWM_OUTPUTS, "pwmFrequency");
+  return give(stack, (int32_t)wg_pwm_frequency((int)cell(stack, 1)));
+}
+
+IMPORT(pwm_synchronise) {
+  (void)stack;
+  wg_port_waves_restart();
+  return NULL;
+}
+
+IMPORT(request_count) { return give(stack, wg_image_word(WG_REG_BOARD_REQUESTS)); }
+
 static const struct {
   const char *name, *signature;
   M3RawCall function;
@@ -158,6 +228,18 @@ static const struct {
     {"busPlay", "v(iiiiii)", bus_play},
     {"busControl", "v(ii)", bus_control},
     {"counterRead", "i(ii)", counter_read},
+    {"ioCheck", "i(i)", io_check},
+    {"ioClaim", "v(i)", io_claim},
+    {"analogExcite", "v(i)", analog_excite},
+    {"analogRead", "i(i)", analog_read},
+    {"i2cStart", "v(iii)", i2c_start},
+    {"i2cResult", "i()", i2c_result},
+    {"sweepStart", "v(iiii)", sweep_start},
+    {"sweepResult", "i()", sweep_result},
+    {"pwmSet", "i(iiii)", pwm_set},
+    {"pwmFrequency", "i(i)", pwm_frequency},
+    {"pwmSynchronise", "v()", pwm_synchronise},
+    {"requestCount", "i()", request_count},
 };
 
 M3Result wg_imports_link(IM3Module module) {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "image.h"
+#include "io_pins.h"
 #include "line.h"
 #include "pins.h"
 #include "port.h"
@@ -71,8 +72,10 @@ void wg_pin_settings_start(const wg_profile *profile) {
 
 const wg_pins *wg_pins_in_use(void) { return &in_use; }
 
+uint64_t wg_pin_settings_taken(void) { return wg_pins_named(board, &in_use) | wg_pins_named(board, &wanted); }
+
 wg_exception wg_pin_settings_write(const wg_pins *pins) {
-  const wg_pin_refusal refusal = wg_pins_check(board, pins);
+  const wg_pin_refusal refusal = wg_pins_check_beside(board, pins, wg_io_pins_taken());
   wg_image_set(WG_REG_BOARD_PIN_REFUSAL, refusal.reason);
   wg_image_set(WG_REG_BOARD_PIN_REFUSAL_ADDRESS, refusal.address);
   if (refusal.reason != 0) return WG_ILLEGAL_VALUE;

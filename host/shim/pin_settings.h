@@ -9,6 +9,9 @@ void wg_pin_settings_start(const wg_profile *profile);
 // As the port has them.
 const wg_pins *wg_pins_in_use(void);
 
+// The GPIOs that are in use, or will be after a restart. Bit n is GPIO n.
+uint64_t wg_pin_settings_taken(void);
+
 wg_exception wg_pin_settings_write(const wg_pins *pins);
 wg_exception wg_pin_settings_keep(void);
 bool wg_pin_settings_restore_line(void);

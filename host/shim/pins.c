@@ -48,8 +48,8 @@ static void check_bus(checker *check, const wg_bus_pins *bus, int offset) {
 
 static bool insists_on_rmt(const wg_bus_pins *bus) { return bus->data != WG_NO_PIN && bus->driver == WG_DRIVER_RMT; }
 
-wg_pin_refusal wg_pins_check(const wg_profile *profile, const wg_pins *pins) {
-  checker check = {profile, 0, {0, 0}};
+static checker check_all(const wg_profile *profile, const wg_pins *pins, uint64_t taken) {
+  checker check = {profile, taken, {0, 0}};
   refuse_if(&check, pins->line_tx == WG_NO_PIN, WG_REG_BOARD_PIN_REFUSAL_REQUIRED, WG_REG_PINS_LINE_TX);
   refuse_if(&check, pins->line_rx == WG_NO_PIN, WG_REG_BOARD_PIN_REFUSAL_REQUIRED, WG_REG_PINS_LINE_RX);
   claim(&check, pins->line_tx, OUTPUT, WG_REG_PINS_LINE_TX);
@@ -68,8 +68,18 @@ wg_pin_refusal wg_pins_check(const wg_profile *profile, const wg_pins *pins) {
     refuse_if(&check, rmt_buses > profile->rmt_buses, WG_REG_BOARD_PIN_REFUSAL_NO_RMT_CHANNEL,
               WG_REG_PINS_BUS1_DRIVER + bus * BUS_STRIDE);
   }
-  return check.refusal;
+  return check;
 }
+
+wg_pin_refusal wg_pins_check_beside(const wg_profile *profile, const wg_pins *pins, uint64_t taken) {
+  return check_all(profile, pins, taken).refusal;
+}
+
+wg_pin_refusal wg_pins_check(const wg_profile *profile, const wg_pins *pins) {
+  return wg_pins_check_beside(profile, pins, 0);
+}
+
+uint64_t wg_pins_named(const wg_profile *profile, const wg_pins *pins) { return check_all(profile, pins, 0).taken; }
 
 wg_pins wg_pins_resolve(const wg_profile *profile, const wg_pins *pins) {
   wg_pins resolved = *pins;

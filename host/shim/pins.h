@@ -9,6 +9,12 @@ typedef struct {
 
 wg_pin_refusal wg_pins_check(const wg_profile *profile, const wg_pins *pins);
 
+// The same, when the GPIOs in `taken` (bit n is GPIO n) are in use for something else.
+wg_pin_refusal wg_pins_check_beside(const wg_profile *profile, const wg_pins *pins, uint64_t taken);
+
+// The GPIOs that these pins name.
+uint64_t wg_pins_named(const wg_profile *profile, const wg_pins *pins);
+
 // What the port gets: each driver chosen, and no helper pins on a bus that has no data pin.
 wg_pins wg_pins_resolve(const wg_profile *profile, const wg_pins *pins);
 

@@ -1,4 +1,5 @@
-// All that the shim needs from a platform. shim.h says what the platform calls in return, and names the two
+// With io_port.h, all that the shim needs from a platform.
+// shim.h says what the platform calls in return, and names the two
 // contexts. Each function here is called from the logic context unless its comment says otherwise.
 #pragma once
 #include <stddef.h>

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "image.h"
+#include "io_pins.h"
 #include "line.h"
 #include "pin_settings.h"
 #include "registers.h"
@@ -57,6 +58,7 @@ void wg_settings_start(const wg_profile *profile) {
     show_default_line(length != WG_STORE_MISSING);
   }
   wg_pin_settings_start(profile);
+  wg_io_pins_start();
 }
 
 bool wg_shim_restore_line_defaults(void) {
@@ -109,6 +111,7 @@ static wg_exception run_command(uint16_t code) {
 wg_exception wg_settings_write(uint32_t address, const uint16_t *words, uint32_t count) {
   if (address - WG_REG_LINE < WG_REG_LINE_LENGTH) return write_line(address - WG_REG_LINE, words, count);
   if (address - WG_REG_PINS < WG_REG_PINS_LENGTH) return write_pins(address - WG_REG_PINS, words, count);
+  if (address - WG_REG_IO_PINS < WG_REG_IO_PINS_LENGTH) return wg_io_pins_write(address - WG_REG_IO_PINS, words, count);
   if (address == WG_REG_BOARD_COMMAND_CODE) return run_command(words[0]);
   if (address - WG_REG_UPDATE_COMMAND < WG_REG_UPDATE_COMMAND_LENGTH ||
       address - WG_REG_UPDATE_CHUNK < WG_REG_UPDATE_CHUNK_LENGTH) {

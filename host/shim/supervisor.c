@@ -1,6 +1,7 @@
 // The logic context: starts the logic, feeds it, and restarts it when it fails.
 #include "image.h"
 #include "imports.h"
+#include "io.h"
 #include "line.h"
 #include "mailbox.h"
 #include "modules.h"
@@ -56,6 +57,7 @@ static void report_failure(wg_fault fault, int64_t now_us) {
 }
 
 static void stop_logic(void) {
+  wg_io_make_safe();
   wg_image_forget_logic();
   for (int bus = 0; bus < WG_BUSES; bus++) {
     if (wg_pins_in_use()->bus[bus].data != WG_NO_PIN) wg_port_bus_release(bus);
@@ -171,5 +173,6 @@ int64_t wg_shim_run_logic(void) {
     wg_update_show();
   }
   follow_module_change();
-  return earlier(tick_at_us, running ? earlier(wg_requests.wake_at_us, publish_by_us) : start_at_us);
+  const int64_t due_us = earlier(tick_at_us, wg_sweep_run(wg_port_now_us()));
+  return earlier(due_us, running ? earlier(wg_requests.wake_at_us, publish_by_us) : start_at_us);
 }

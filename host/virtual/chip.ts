@@ -3,6 +3,7 @@ import { Alarm } from './alarm.js';
 import { BusDriver } from './bus-driver.js';
 import type { FirmwareExports, PortImports } from './firmware.js';
 import { PowerCut, type Flash } from './flash.js';
+import { IoDrivers } from './io.js';
 import { ModbusException } from './rtu.js';
 import { updateImports } from './update-drivers.js';
 
@@ -52,6 +53,7 @@ export class Chip {
   private readonly bootUs: number;
   private readonly counterOffsets: number[];
   private readonly buses: BusDriver[] = [];
+  private readonly io: IoDrivers;
   private readonly logicAlarm: Alarm;
   private readonly lineAlarm: Alarm;
   private readonly idleAlarm: Alarm;
@@ -59,7 +61,10 @@ export class Chip {
 
   constructor(private readonly setup: ChipSetup) {
     const { clock, tanks } = setup.plant;
-    this.exports = setup.makeFirmware({ port: this.imports() }) as unknown as FirmwareExports;
+    this.io = new IoDrivers(setup.plant);
+    this.exports = setup.makeFirmware({
+      port: { ...this.imports(), ...this.io.imports },
+    }) as unknown as FirmwareExports;
     this.exports._initialize();
     this.bytes = new Uint8Array(this.exports.memory.buffer);
     this.words = new Uint16Array(this.exports.memory.buffer);
@@ -101,6 +106,7 @@ export class Chip {
   halt(): void {
     for (const alarm of [this.logicAlarm, this.lineAlarm, this.idleAlarm]) alarm.set(Infinity);
     for (const bus of this.buses) bus.halt();
+    this.io.halt();
   }
 
   releaseBuses(): void {

@@ -1,7 +1,7 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { z } from 'zod';
 import { packagePath } from '../paths.js';
-import { BUSES, TANKS } from '../registers/index.js';
+import { ANALOG_INPUTS, BUSES, PWM_OUTPUTS, TANKS } from '../registers/index.js';
 
 const gpio = z.int().min(0).max(63);
 const gpios = z.array(gpio);
@@ -31,6 +31,15 @@ const profileSchema = z.strictObject({
     led: gpio.nullable(),
     buses: gpios.max(BUSES),
     tanks: gpios.max(TANKS),
+  }),
+  /** Claimed only while enabled, so on a small board they may overlap. */
+  ioPins: z.strictObject({
+    analog: gpios.max(ANALOG_INPUTS),
+    i2cData: gpio,
+    i2cClock: gpio,
+    sweepSense: gpio,
+    sweepDrive: gpio,
+    pwm: gpios.max(PWM_OUTPUTS),
   }),
 });
 

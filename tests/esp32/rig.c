@@ -244,6 +244,11 @@ static void reset(void) {
   __start_noinit = (uint32_t)real();
 }
 
+static void io(void) {
+  const char *name = word();
+  run_io_command(name, rest);
+}
+
 static void boot(void) {
   app_main();
   run_tasks();
@@ -265,6 +270,7 @@ static const struct {
     {"hear", hear},         {"format", set_format}, {"reply", reply},
     {"uart", uart_events},  {"save", save},         {"load", load},
     {"erase", erase},       {"type", type},         {"usb", type_usb},
+    {"io", io},
 };
 
 static void run_command(void) {

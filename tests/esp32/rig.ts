@@ -7,6 +7,8 @@
 //   buses          answer B SLOT FROM TO · low B AFTER LENGTH (0 for ever) · mend B · play (see below) · await
 //                  control B SUPPLY · release B · pullUp B · pad PIN · ground PIN ON
 //   tanks          feed T HZ JUMP · count T
+//   io …           open ROLE PIN · close ROLE · excite ROLE ON · counts PIN N · adc ROLE · i2c ADDRESS REGISTER VALUE
+//                  i2cResult · wave ROLE HZ BITS COUNTS · together · scope PIN
 //   line           hear GAP_BITS HEX · format BAUD PARITY STOP · reply BYTES · uart EVENT TIMES
 //   flash          save NAME BYTES FILL · load NAME CAPACITY · erase NAME
 //   modules        sector SLOT OFFSET (erases) · module SLOT OFFSET TEXT · map SLOT BYTES · digest TEXT
@@ -98,6 +100,8 @@ interface Events {
   pullUp: { drivenAfterUs: number | null; switchedAfterUs: number | null };
   pad: { output: number; level: number; pull: number };
   count: { read: number; timeUs: number; edges: number };
+  io: { result: number };
+  scope: { hz: number; duty: number; beganUs: number };
   heard: { endUs: number };
   frame: { hex: string; errors: number };
   sent: { length: number; baud: number; format: string; endUs: number };

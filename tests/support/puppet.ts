@@ -47,6 +47,15 @@ export const Order = {
   busPlay: 28,
   busControl: 29,
   counterRead: 30,
+  ioCheck: 31,
+  ioClaim: 32,
+  analogExcite: 33,
+  analogRead: 34,
+  i2cStart: 35,
+  sweepStart: 36,
+  sweepResult: 37,
+  pwmSet: 38,
+  pwmFrequency: 39,
 };
 
 /** Compiled once for all test files, and kept under build/. */

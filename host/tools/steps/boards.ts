@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { packagePath } from '../../paths.js';
-import { BUSES, TANKS } from '../../registers/index.js';
+import { ANALOG_INPUTS, BUSES, PWM_OUTPUTS, TANKS } from '../../registers/index.js';
 import { loadProfiles, type Profile } from '../../virtual/profiles.js';
 import { writeOutput, type Step } from '../step.js';
 
@@ -12,11 +12,20 @@ function symbol(profile: Profile): string {
   return profile.name.toUpperCase().replaceAll('-', '_');
 }
 
+function padded(pins: number[], length: number): number[] {
+  return Array.from({ length }, (_, index) => pins[index] ?? -1);
+}
+
+/** In the order of the block `ioPins`. No probe has an excitation pin at first. */
+function ioPins({ analog, i2cData, i2cClock, sweepSense, sweepDrive, pwm }: Profile['ioPins']): number[] {
+  return [...padded(analog, 2 * ANALOG_INPUTS), i2cData, i2cClock, sweepSense, sweepDrive, ...padded(pwm, PWM_OUTPUTS)];
+}
+
 function initializer(profile: Profile): string {
   const { gpio, pins } = profile;
   const refused = Object.values(gpio.refused).flat();
   const usable = [...Array(gpio.count).keys()].filter((pin) => !refused.includes(pin));
-  const tanks = Array.from({ length: TANKS }, (_, tank) => pins.tanks[tank] ?? -1);
+  const tanks = padded(pins.tanks, TANKS);
   const buses = Array.from({ length: BUSES }, (_, bus) => `{${pins.buses[bus] ?? -1}, -1, -1, -1, 0, 0}`);
   const single = [pins.lineTx, pins.lineRx, pins.lineEnable ?? -1, pins.led ?? -1];
   const members = {
@@ -31,6 +40,7 @@ function initializer(profile: Profile): string {
     adc_pins: mask(gpio.adc),
     button: gpio.button,
     default_pins: `{${single.join(', ')}, {${tanks.join(', ')}}, {${buses.join(', ')}}}`,
+    default_io_pins: `{${ioPins(profile.ioPins).join(', ')}}`,
   };
   const designated = Object.entries(members).map(([name, value]) => `.${name} = ${value}`);
   return `{${designated.join(', ')}}`;

@@ -2,7 +2,7 @@ import { TARGET_FLAGS, clang } from '../clang.js';
 import { listFiles, writeOutput, type Step } from '../step.js';
 
 // heap.c must come first: see there.
-const PORT = ['host/virtual/heap.c', 'host/virtual/heap.h', 'host/virtual/port.c', 'host/virtual/update_port.c'];
+const PORT = ['heap.c', 'heap.h', 'port.c', 'io_port.c', 'update_port.c'].map((file) => `host/virtual/${file}`);
 const HEADERS = ['build/generated/registers.h', 'build/generated/boards.h', 'build/wasm3'];
 const FILES = [...PORT, 'host/shim', ...HEADERS, 'build/wasm3-objects'];
 // Fixed, so that views of the memory stay good.

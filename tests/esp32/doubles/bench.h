@@ -71,6 +71,10 @@ void add_slot(wire *on, int64_t from_ns, int64_t to_ns);
 void forget_past_lows(wire *on);
 void end_master_low(wire *on);
 
+// ---- io.c ----
+extern int adc_counts[64];
+void emit_scope(int pin);
+
 // ---- pcnt.c ----
 void feed_pin(int pin, double hz, int64_t jump_edges);
 

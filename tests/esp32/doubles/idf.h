@@ -281,3 +281,5 @@ RESULT nvs_get_blob(nvs_handle_t handle, const char *key, void *bytes, size_t *l
 RESULT nvs_set_blob(nvs_handle_t handle, const char *key, const void *bytes, size_t length);
 RESULT nvs_erase_key(nvs_handle_t handle, const char *key);
 RESULT nvs_commit(nvs_handle_t handle);
+
+#include "idf-io.h"

@@ -5,6 +5,7 @@
 #include "boards.h"
 #include "image.h"
 #include "imports.h"
+#include "io_port.h"
 #include "pins.h"
 #include "runtime.h"
 
@@ -66,6 +67,31 @@ void wg_port_line_configure(uint32_t baud, uint8_t parity, uint8_t stop_bits) {
 }
 
 void wg_port_line_send(const uint8_t *bytes, size_t length) { double_on_send(bytes, length); }
+
+// This logic claims no pins for probes, the sweep or PWM.
+bool wg_port_io_open(wg_io_role role, int pin) {
+  (void)role, (void)pin;
+  abort();
+}
+
+void wg_port_io_close(wg_io_role role) { (void)wg_port_io_open(role, 0); }
+int32_t wg_port_adc_read(wg_io_role role) { return wg_port_io_open(role, 0); }
+int32_t wg_port_i2c_result(void) { abort(); }
+
+bool wg_port_excite(wg_io_role role, unsigned inputs, bool on) {
+  (void)role, (void)inputs, (void)on;
+  abort();
+}
+
+void wg_port_i2c_start(uint8_t address, uint8_t device_register, int32_t value) {
+  (void)address, (void)device_register, (void)value;
+  abort();
+}
+
+uint32_t wg_port_wave_set(wg_io_role role, uint32_t hz, unsigned bits, uint32_t high_counts) {
+  (void)role, (void)hz, (void)bits, (void)high_counts;
+  abort();
+}
 
 static struct blob *find(const char *name) {
   for (int i = 0; i < BLOBS; i++) {

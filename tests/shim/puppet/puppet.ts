@@ -72,6 +72,15 @@ function callImport(code: i32, a: i32, b: i32, c: i32): i32 {
   if (code == 28) shim.busPlay(a, b, c, argument(3), argument(4), argument(5) != 0);
   if (code == 29) shim.busControl(a, b != 0);
   if (code == 30) return i32(shim.counterRead(a, b));
+  if (code == 31) return i32(shim.ioCheck(a));
+  if (code == 32) shim.ioClaim(a);
+  if (code == 33) shim.analogExcite(a);
+  if (code == 34) return shim.analogRead(a);
+  if (code == 35) shim.i2cStart(a, b, c);
+  if (code == 36) shim.sweepStart(a, b, c, argument(3));
+  if (code == 37) return shim.sweepResult();
+  if (code == 38) return shim.pwmSet(a, b, c, argument(3));
+  if (code == 39) return shim.pwmFrequency(a);
   return 0;
 }
 

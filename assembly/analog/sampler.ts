@@ -1,0 +1,90 @@
+// Measures the inputs in turn: excitation on, settle, sample and average, excitation off, rest.
+import { afterMs } from '../clock';
+import { IoResult } from '../io-result';
+import { word } from '../registers/image';
+import * as R from '../registers/map';
+import { analogExcite, analogRead, i2cResult, i2cStart } from '../shim';
+import { CONFIG_REGISTER, CONVERSION_REGISTER, isClipped, millivoltsPerCount } from './ads1115';
+import { FROM_CHIP, readingOf, RECORD_STRIDE, routeOf, updateProbes } from './probe';
+
+/** Ten samples of the chip's ADC then span a cycle of 50 Hz mains; and an ADS1115 has finished its conversion. */
+const STEP_MS: i32 = 2;
+const REST_MS: i32 = 100;
+
+const enum Phase {
+  Resting,
+  Ready,
+  // Each of these is the I²C transfer that is under way, or the wait for the conversion.
+  Starting,
+  Converting,
+  Fetching,
+  Confirming,
+}
+
+export let analogDueUs: i64 = 0;
+let phase = Phase.Resting;
+let input: i32 = 0;
+let route: i32 = 0;
+let samples: i32 = 0;
+let sum: f32 = 0;
+
+/** One step towards a sample, which is added to `sum`. Gives `starting` while more are needed. */
+function convert(): i32 {
+  if (route == FROM_CHIP) {
+    const millivolts = analogRead(input);
+    if (millivolts == IoResult.Busy) return R.QUALITY_STARTING;
+    sum += <f32>millivolts;
+    if (millivolts >= 0) return R.QUALITY_GOOD;
+    return millivolts == IoResult.AtRail ? R.QUALITY_OUT_OF_RANGE : R.QUALITY_PROBE_FAULT;
+  }
+  const config = route & 0xffff;
+  const answer = phase == Phase.Ready ? 0 : i2cResult();
+  if (answer == IoResult.Busy) return R.QUALITY_STARTING;
+  if (answer < 0) return R.QUALITY_ABSENT;
+  if (phase == Phase.Confirming) {
+    phase = Phase.Ready;
+    // A converter that lost its supply meanwhile has answered 0, and has its first settings again.
+    return answer == config ? R.QUALITY_GOOD : R.QUALITY_SENSOR_RESET;
+  }
+  if (phase == Phase.Fetching) {
+    if (isClipped(<i16>answer)) return R.QUALITY_OUT_OF_RANGE;
+    sum += <f32>(<i16>answer) * millivoltsPerCount(config);
+  }
+  if (++phase != Phase.Converting) {
+    const register = phase == Phase.Fetching ? CONVERSION_REGISTER : CONFIG_REGISTER;
+    i2cStart(route >> 16, register, phase == Phase.Starting ? config : -1);
+  }
+  return R.QUALITY_STARTING;
+}
+
+/** Gives the milliseconds until the next step. */
+function step(): i32 {
+  const record = input * RECORD_STRIDE;
+  if (phase == Phase.Resting) {
+    route = routeOf(record);
+    if (route) {
+      phase = Phase.Ready;
+      samples = 0;
+      sum = 0;
+      analogExcite(input);
+      return word(R.ANALOG_SETTING_SETTLING + record);
+    }
+  } else {
+    const quality = convert();
+    if (quality == R.QUALITY_STARTING) return STEP_MS;
+    if (quality == R.QUALITY_GOOD && ++samples < word(R.ANALOG_SETTING_AVERAGING + record)) return STEP_MS;
+    analogExcite(-1);
+    const reading = readingOf(record);
+    reading.route = route;
+    reading.quality = quality;
+    reading.millivolts = sum / <f32>samples;
+    updateProbes();
+  }
+  phase = Phase.Resting;
+  input = (input + 1) % R.ANALOG_COUNT;
+  return REST_MS;
+}
+
+export function sampleAnalog(): void {
+  analogDueUs = afterMs(step());
+}

@@ -1,0 +1,48 @@
+// What the analog probes, the sweep and the PWM outputs share: their pins, and their turns.
+import { analogDueUs, sampleAnalog } from './analog/sampler';
+import { updateProbes } from './analog/probe';
+import { nowUs, requestWake } from './clock';
+import { Exception } from './registers/exception';
+import { wide, word } from './registers/image';
+import * as R from './registers/map';
+import { ioCheck, ioClaim } from './shim';
+import { continueSweep, sweepDueUs } from './sweep/sweep';
+
+const ANALOG_PIN: i32 = 0x1;
+const EXCITATION_PIN: i32 = 0x10;
+const I2C_PINS: i32 = 0x300;
+const SWEEP_PINS: i32 = 0xc00;
+const PWM_PIN: i32 = 0x1000;
+
+function wantedPins(): i32 {
+  let pins = word(R.SWEEP_SETTING_ENABLED) * SWEEP_PINS;
+  pins |= (word(R.PWM_SETTING_ENABLED) | (word(R.PWM_SETTING_ENABLED + R.PWM_SETTING_STRIDE) << 1)) * PWM_PIN;
+  for (let input = 0; input < R.ANALOG_COUNT; input++) {
+    const record = input * R.ANALOG_SETTING_STRIDE;
+    const converter = word(R.ANALOG_SETTING_SOURCE + record) ? I2C_PINS : ANALOG_PIN << input;
+    pins |= word(R.ANALOG_SETTING_ENABLED + record) * (converter | (EXCITATION_PIN << input));
+  }
+  return pins;
+}
+
+export function checkIoSettings(): Exception {
+  const rising = wide(R.SWEEP_SETTING_FIRST_FREQUENCY) < wide(R.SWEEP_SETTING_LAST_FREQUENCY);
+  return ioCheck(wantedPins()) && rising ? Exception.None : Exception.IllegalValue;
+}
+
+/** At the start, and after a change to the settings of any of the three. */
+export function claimPins(): void {
+  ioClaim(wantedPins());
+  updateProbes();
+}
+
+/** Does one thing that is due, if there is one. The 100 ms tick brings the first call after a change of settings. */
+export function wakeIo(): bool {
+  if (nowUs >= sweepDueUs) continueSweep();
+  else if (nowUs >= analogDueUs) sampleAnalog();
+  else {
+    requestWake(min(sweepDueUs, analogDueUs));
+    return false;
+  }
+  return true;
+}

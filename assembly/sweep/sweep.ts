@@ -1,0 +1,90 @@
+// Plans the sweep, has the shim run it over and over, and publishes each result.
+import { NEVER, nowUs } from '../clock';
+import { IoResult } from '../io-result';
+import { clearWords, NO_VALUE, publishWords, stageWide, stageWord, wide, word, wordPointer } from '../registers/image';
+import * as R from '../registers/map';
+import { sweepResult, sweepStart } from '../shim';
+import { findExtremes, findPeak, peakHeight, peakHz } from './peak';
+import { stageNearestState } from './states';
+
+const POLL_US: i64 = 5000;
+/** Bounds the processor's load, whatever the settings. */
+const SHORTEST_SWEEP_US: i32 = 200_000;
+/** A peak has moved when it has by more than a 200th. */
+const JUMP_DIVISOR: i32 = 200;
+
+export let sweepDueUs: i64 = NEVER;
+let extremesFound = false;
+let heldBack = false;
+
+/** By square roots, one for each bit of 1/degree: the library's `pow` would take more RAM than the whole sweep. */
+function root(value: f64, degree: i32): f64 {
+  let result: f64 = 1;
+  for (let remainder = 1; value > 1; remainder %= degree) {
+    value = sqrt(value);
+    remainder <<= 1;
+    if (remainder >= degree) result *= value;
+  }
+  return result;
+}
+
+function run(): void {
+  const points = word(R.SWEEP_SETTING_ENABLED) * word(R.SWEEP_SETTING_POINTS);
+  const settlingUs = word(R.SWEEP_SETTING_SETTLING);
+  sweepStart(wordPointer(R.SWEEP_FREQUENCY), wordPointer(R.SWEEP_LEVEL), points, settlingUs);
+  extremesFound = false;
+  sweepDueUs = points ? nowUs + max(points * settlingUs, SHORTEST_SWEEP_US) : NEVER;
+}
+
+function publishResult(quality: i32): void {
+  const good = quality == R.QUALITY_GOOD;
+  stageWord(R.SWEEP_QUALITY, quality);
+  stageWide(R.SWEEP_PEAK_FREQUENCY, good ? peakHz : 0);
+  stageWord(R.SWEEP_PEAK_HEIGHT, good ? peakHeight : NO_VALUE);
+  stageWord(R.SWEEP_NEAREST_STATE, 0);
+  stageWord(R.SWEEP_DISTANCE, NO_VALUE);
+  if (good) stageNearestState();
+  publishWords(R.SWEEP, R.SWEEP_LENGTH);
+}
+
+/** At the start, and after a change of its settings. */
+export function planSweep(): void {
+  clearWords(R.SWEEP_FREQUENCY, R.SWEEP_FREQUENCY_LENGTH);
+  clearWords(R.SWEEP_LEVEL, R.SWEEP_LEVEL_LENGTH);
+  const points = word(R.SWEEP_SETTING_POINTS);
+  let hz = <f64>wide(R.SWEEP_SETTING_FIRST_FREQUENCY);
+  const ratio = root(<f64>wide(R.SWEEP_SETTING_LAST_FREQUENCY) / hz, points - 1);
+  for (let point = 0; point < points; point++) {
+    stageWide(R.SWEEP_FREQUENCY + point * R.SWEEP_FREQUENCY_STRIDE, <i32>nearest(hz));
+    hz *= ratio;
+  }
+  publishResult(word(R.SWEEP_SETTING_ENABLED) ? R.QUALITY_STARTING : R.QUALITY_UNUSED);
+  run();
+}
+
+function conclude(quality: i32): void {
+  // A sweep during which the electrode changed has parts of two curves, so a result that differs waits for the next.
+  const shown = word(R.SWEEP_QUALITY);
+  const moved = quality == R.QUALITY_GOOD && abs(peakHz - wide(R.SWEEP_PEAK_FREQUENCY)) * JUMP_DIVISOR > peakHz;
+  heldBack = !heldBack && shown != R.QUALITY_STARTING && (moved || quality != shown);
+  if (heldBack) return;
+  if (quality != R.QUALITY_PROBE_FAULT) {
+    publishWords(R.SWEEP_FREQUENCY, R.SWEEP_FREQUENCY_LENGTH);
+    publishWords(R.SWEEP_LEVEL, R.SWEEP_LEVEL_LENGTH);
+  }
+  stageWord(R.SWEEP_SWEEPS, word(R.SWEEP_SWEEPS) + 1);
+  publishResult(quality);
+}
+
+export function continueSweep(): void {
+  const result = sweepResult();
+  sweepDueUs = nowUs + POLL_US;
+  if (result == IoResult.Busy) return;
+  if (extremesFound) {
+    conclude(result == IoResult.Fault ? R.QUALITY_PROBE_FAULT : findPeak());
+    run();
+  } else {
+    findExtremes();
+    extremesFound = true;
+  }
+}

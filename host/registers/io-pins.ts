@@ -1,0 +1,31 @@
+import type { Block } from './schema.js';
+
+const pin = { type: 'i16', min: -1, max: 63 } as const;
+
+export const ioPinBlocks = {
+  ioPins: {
+    title: 'Pins of probes, sweep and PWM',
+    doc: 'GPIO numbers, or −1 for none; the defaults are those of the board. They apply at once. A pin is claimed, and checked against the others, only while what needs it is enabled.',
+    address: 9140,
+    stride: 14,
+    count: 1,
+    owner: 'shim',
+    access: 'setting',
+    fields: {
+      analog1: { ...pin, offset: 0, doc: "Input of probe 1, when its source is the chip's ADC" },
+      analog2: { ...pin, offset: 1, doc: 'Of probe 2' },
+      analog3: { ...pin, offset: 2, doc: 'Of probe 3' },
+      analog4: { ...pin, offset: 3, doc: 'Of probe 4' },
+      excitation1: { ...pin, offset: 4, doc: 'High while probe 1 settles and is measured; probes may share one' },
+      excitation2: { ...pin, offset: 5, doc: 'Of probe 2' },
+      excitation3: { ...pin, offset: 6, doc: 'Of probe 3' },
+      excitation4: { ...pin, offset: 7, doc: 'Of probe 4' },
+      i2cData: { ...pin, offset: 8, doc: 'SDA of the ADS1115' },
+      i2cClock: { ...pin, offset: 9, doc: 'Its SCL' },
+      sweepSense: { ...pin, offset: 10, doc: "Input of the sweep's envelope" },
+      sweepDrive: { ...pin, offset: 11, doc: "The sweep's square wave" },
+      pwm1: { ...pin, offset: 12, doc: 'PWM output 1' },
+      pwm2: { ...pin, offset: 13, doc: 'PWM output 2' },
+    },
+  },
+} as const satisfies Record<string, Block>;

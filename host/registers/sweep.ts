@@ -1,0 +1,88 @@
+import { NO_VALUE, OFF_ON, Quality } from './common.js';
+import type { Block } from './schema.js';
+
+export const SWEEP_POINTS = 200;
+export const SWEEP_STATES = 8;
+
+const single = { count: 1, owner: 'logic' } as const;
+const eachPoint = { count: SWEEP_POINTS, index: 'n', owner: 'logic', access: 'read' } as const;
+const frequency = { type: 'u32', unit: 'Hz', min: 1500, max: 3_500_000 } as const;
+
+export const sweepBlocks = {
+  sweep: {
+    ...single,
+    title: 'Sweep',
+    address: 300,
+    stride: 10,
+    access: 'read',
+    fields: {
+      quality: { offset: 0, type: 'u16', values: Quality, doc: 'Act on the rest only when this is 1' },
+      sweeps: { offset: 1, type: 'u16', doc: 'Counts results, so that a new curve shows; wraps' },
+      peakFrequency: { offset: 2, type: 'u32', unit: 'Hz', doc: 'Interpolated; 0 when not good' },
+      peakHeight: { offset: 4, type: 'i16', unit: 'mV', initial: NO_VALUE, doc: "Above the curve's lowest point" },
+      nearestState: { offset: 5, type: 'u16', doc: 'The nearest taught state, from 1; 0 for none' },
+      distance: { offset: 6, type: 'i16', unit: '%', scale: 0.1, initial: NO_VALUE, doc: 'From that state' },
+    },
+  },
+  sweepFrequency: {
+    ...eachPoint,
+    title: 'Sweep curve: frequencies',
+    address: 600,
+    stride: 2,
+    fields: {
+      value: { offset: 0, type: 'u32', unit: 'Hz', doc: 'As the hardware made it; 0 where there is no point' },
+    },
+  },
+  sweepLevel: {
+    ...eachPoint,
+    title: 'Sweep curve: levels',
+    address: 5800,
+    stride: 1,
+    fields: { value: { offset: 0, type: 'u16', unit: 'mV', doc: 'Of the envelope' } },
+  },
+  sweepSetting: {
+    ...single,
+    title: 'Sweep settings',
+    doc: 'Enabling gets exception 03 if a pin that it needs cannot be had; `pinRefusal` says why.',
+    address: 5600,
+    stride: 10,
+    access: 'setting',
+    fields: {
+      enabled: { offset: 0, type: 'u16', values: OFF_ON, doc: 'Claims its pins' },
+      points: { offset: 1, type: 'u16', min: 8, max: SWEEP_POINTS, initial: SWEEP_POINTS, doc: 'At equal ratios' },
+      firstFrequency: { ...frequency, offset: 2, initial: 30_000, doc: 'Of the first point' },
+      lastFrequency: { ...frequency, offset: 4, initial: 1_500_000, doc: 'Must be above the first' },
+      settling: { offset: 6, type: 'u16', unit: 'µs', min: 200, max: 20000, initial: 1000, doc: 'At each point' },
+      leastHeight: { offset: 7, type: 'u16', unit: 'mV', min: 10, max: 3000, initial: 100, doc: 'Less is no peak' },
+    },
+  },
+  sweepCommand: {
+    ...single,
+    title: 'Sweep commands',
+    address: 5610,
+    stride: 1,
+    access: 'command',
+    fields: {
+      teach: {
+        offset: 0,
+        type: 'u16',
+        max: SWEEP_STATES,
+        doc: 'Stores the present peak as this state, from 1. Exception 03 unless the quality is good',
+      },
+    },
+  },
+  sweepState: {
+    title: 'Taught states',
+    address: 5620,
+    stride: 10,
+    count: SWEEP_STATES,
+    index: 's',
+    owner: 'logic',
+    access: 'setting',
+    fields: {
+      peakFrequency: { offset: 0, type: 'u32', unit: 'Hz', max: 3_600_000, doc: '0 while not taught' },
+      peakHeight: { offset: 2, type: 'u16', unit: 'mV', max: 5000, doc: 'When it was taught' },
+      name: { offset: 3, type: 'text', length: 7, doc: 'Up to 14 bytes' },
+    },
+  },
+} as const satisfies Record<string, Block>;
