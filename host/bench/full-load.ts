@@ -1,5 +1,5 @@
 // The run whose instructions, heap and stack are measured: everything that the board does, all at once.
-import { BUSES, CHANNELS, TANKS } from '../registers/index.js';
+import { ANALOG_INPUTS, BUSES, CHANNELS, PWM_OUTPUTS, SWEEP_STATES, TANKS } from '../registers/index.js';
 import { Rig } from './rig.js';
 import { Recorder } from './tape.js';
 
@@ -40,7 +40,49 @@ const tanks: Feature = {
   },
 };
 
-const FEATURES: Feature[] = [tanks];
+/** Two probes on the chip's ADC and two on an ADS1115, all compensated. */
+const analog: Feature = {
+  plant: { analog: Array.from({ length: ANALOG_INPUTS }, () => ({ millivolts: 1000, noise_mv: 5 })), ads1115: {} },
+  async enable({ client }) {
+    const scale = { zeroMillivolts: 500, fullMillivolts: 1500, temperatureChannel: 9, temperatureCoefficient: 1 };
+    for (const [index, source] of (['chip', 'chip', 'a2', 'a3'] as const).entries()) {
+      await client.analog(index + 1).configure({ enabled: 'on', source, ...scale });
+    }
+  },
+  async check({ client }) {
+    const idle = (await client.readAll('analog')).findIndex(({ quality }) => quality !== 'good');
+    if (idle >= 0) throw new Error(`Analog input ${idle + 1} does not read good under load.`);
+  },
+};
+
+const sweep: Feature = {
+  plant: { sweep: { resonance_hz: 250_000 } },
+  async enable({ client }) {
+    await client.sweep.configure({ enabled: 'on' });
+    for (let state = 0; state < SWEEP_STATES; state++) {
+      await client.write('sweepState', state, { peakFrequency: 100_000 + 20_000 * state, peakHeight: 2000 });
+    }
+  },
+  async check({ client }) {
+    if (!(await client.sweep.read()).nearest) throw new Error('The sweep finds no state under load.');
+  },
+};
+
+const pwm: Feature = {
+  plant: {},
+  async enable({ client }) {
+    for (let output = 1; output <= PWM_OUTPUTS; output++) {
+      await client.pwm(output).configure({ enabled: 'on', silenceLimit: 0 });
+      await client.pwm(output).setDuty(50);
+    }
+  },
+  async check({ client }) {
+    if ((await client.readAll('pwm')).some(({ state }) => state !== 'running'))
+      throw new Error('PWM stops under load.');
+  },
+};
+
+const FEATURES: Feature[] = [tanks, analog, sweep, pwm];
 
 export interface LoadOptions {
   sensors?: number;

@@ -29,3 +29,6 @@ export { tagsAsHomeAssistant } from './map/home-assistant.js';
 export { tagsAsStructuredText } from './map/structured-text.js';
 export { readTagMap, type Source, type Tag, type TagMap } from './map/tags.js';
 export { scan, type ScanHit, type ScanOptions } from './scan.js';
+export type { AnalogInput, AnalogReading, AnalogSettings } from './analog.js';
+export type { PwmOutput, PwmReading, PwmSettings } from './pwm.js';
+export type { Sweep, SweepPoint, SweepReading, SweepSettings, TaughtState } from './sweep.js';

@@ -11,13 +11,14 @@ export const BAUD_RATES = [1200, 2400, 4800, 9600, 14400, 19200, 28800, 38400, 5
 const SETTLE_SECONDS = 0.1;
 const RESTART_SECONDS = 20;
 
-const PIN_REFUSALS: Record<string, string> = {
+export const PIN_REFUSALS: Record<string, string> = {
   unusable: 'the chip lacks that pin, or keeps it for flash, USB, the console or booting',
   inputOnly: 'that pin is only an input',
   usedTwice: 'that pin is used twice',
   required: 'it needs a pin',
   noRmtChannel: 'the chip has no RMT channel left',
   outOfRange: 'the value is out of range',
+  noAdc: 'that pin has no ADC',
   noCounter: 'the chip has no pulse counter',
 };
 

@@ -1,10 +1,13 @@
 import { InputError, quote } from '../input/error.js';
 import { formatRom, parseRom } from '../input/rom.js';
+import { AnalogInput } from './analog.js';
 import { Bus } from './bus.js';
 import { Channel, describeChannels, type ChannelInfo } from './channel.js';
 import type { BlockRecord } from './fields.js';
+import { writeIoSettings } from './io-settings.js';
 import { changeLine, changePins, restart } from './line.js';
 import { ModbusTransport, type PortOptions } from './modbus-transport.js';
+import { PwmOutput } from './pwm.js';
 import {
   readChannels,
   readSome,
@@ -18,11 +21,12 @@ import {
   type WatchOptions,
 } from './readings.js';
 import { Registers, type ClientOptions } from './registers.js';
+import { Sweep } from './sweep.js';
 import { Tank } from './tank.js';
 import type { Transport } from './transport.js';
 import { VirtualTransport, type SimulatedBoard } from './virtual-transport.js';
 
-/** A board, real or virtual. Channels count from 0; buses and tanks from 1. */
+/** A board, real or virtual. Channels count from 0; all else from 1. */
 export class Wiregauge extends Registers {
   /** Opens a serial port or `tcp://HOST:PORT`, and checks that a Wiregauge answers there. */
   static connect(options: PortOptions & ClientOptions): Promise<Wiregauge>;
@@ -55,6 +59,23 @@ export class Wiregauge extends Registers {
 
   tank(number: number): Tank {
     return new Tank(this, number);
+  }
+
+  analog(number: number): AnalogInput {
+    return new AnalogInput(this, number);
+  }
+
+  get sweep(): Sweep {
+    return new Sweep(this);
+  }
+
+  pwm(number: number): PwmOutput {
+    return new PwmOutput(this, number);
+  }
+
+  /** Starts a period of both PWM outputs together. */
+  synchronisePwm(): Promise<void> {
+    return this.write('pwmCommand', 0, { synchronise: 1 }, { repeatable: true });
   }
 
   /** The channel that a user means: by its number, its sensor's ROM id in any spelling, or its name. */
@@ -112,6 +133,11 @@ export class Wiregauge extends Registers {
   /** Stores pins, which apply at the next restart. */
   setPins(changes: Partial<BlockRecord<'pins'>>): Promise<void> {
     return changePins(this, changes);
+  }
+
+  /** Stores the pins of probes, sweep and PWM, which apply at once. */
+  setIoPins(changes: Partial<BlockRecord<'ioPins'>>): Promise<void> {
+    return writeIoSettings(this, 'ioPins', 0, changes);
   }
 
   /** Restarts the board and waits for it. New RS-485 pins are kept once it has answered through them. */

@@ -2,6 +2,7 @@
 import { InputError } from '../../input/error.js';
 import { ConnectionError, Exception, OperationError, RefusedError } from '../errors.js';
 import type { AnyRecord, BlockName, WritableBlockName } from '../fields.js';
+import { claimsPins, writeIoSettings } from '../io-settings.js';
 import { changeLine, changePins } from '../line.js';
 import type { Registers } from '../registers.js';
 import {
@@ -32,6 +33,7 @@ export function readSection(board: Registers, section: string, first?: number, c
 export async function writeRecord(board: Registers, section: string, index: number, values: AnyRecord): Promise<void> {
   if (section === 'line') return changeLine(board, values);
   if (section === 'pins') return changePins(board, values);
+  if (claimsPins(section)) return writeIoSettings(board, section, index, values);
   try {
     await board.write(section as WritableBlockName, index, values);
   } catch (error) {

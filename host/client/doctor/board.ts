@@ -60,7 +60,7 @@ export function checkBoard(board: BlockRecord<'board'>): Finding[] {
       'Export the configuration, and erase or replace the board.',
     ],
     [
-      flags.includes('lineSettingsDamaged') || flags.includes('pinsDamaged'),
+      flags.includes('lineSettingsDamaged') || flags.includes('pinsDamaged') || flags.includes('ioPinsDamaged'),
       'fault',
       'shimSettingsDamaged',
       'The stored line settings or pins were damaged, so the defaults are in use.',

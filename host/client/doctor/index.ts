@@ -3,6 +3,7 @@ import { readTanks } from '../readings.js';
 import type { Registers } from '../registers.js';
 import { checkBoard, checkLine, checkStatus } from './board.js';
 import { findings, type Finding, type Severity } from './finding.js';
+import { checkIo } from './io.js';
 import { checkSensor } from './sensors.js';
 import { checkBus, checkTank } from './wires.js';
 
@@ -16,7 +17,9 @@ async function checkMeasurements(board: Registers): Promise<Finding[]> {
   const channels = await describeChannels(board);
   const tankSettings = await board.readAll('tankSetting');
   const tanks = await readTanks(board);
-  const nothing = channels.length === 0 && buses.every(({ devices }) => devices === 0) && tanks.every(({ hz }) => !hz);
+  const io = await checkIo(board);
+  const nothing =
+    !io.inUse && channels.length === 0 && buses.every(({ devices }) => devices === 0) && tanks.every(({ hz }) => !hz);
   return [
     ...checkStatus(await board.read('status')),
     ...buses.flatMap((bus, i) => checkBus(i + 1, bus, channels.filter(({ detail }) => detail.bus === i + 1).length)),
@@ -24,6 +27,7 @@ async function checkMeasurements(board: Registers): Promise<Finding[]> {
       checkSensor(info, buses[info.detail.bus - 1]?.state, busSettings[info.detail.bus - 1]),
     ),
     ...tanks.flatMap((reading, i) => checkTank(reading, tankSettings[i])),
+    ...io.found,
     ...findings('board', [
       [
         nothing,

@@ -1,0 +1,68 @@
+import type { Command } from 'commander';
+import type { Wiregauge } from '../../client/index.js';
+import { inWords } from '../../client/text.js';
+import { blocks } from '../../registers/index.js';
+import { boardCommand, withBoard, type ConnectionOptions } from '../connection.js';
+import { pairs, printResult, quantity, table } from '../output.js';
+import { addSettingCommands } from '../setting-options.js';
+
+async function show({ sweep }: Wiregauge, options: ConnectionOptions): Promise<void> {
+  const [settings, states, reading] = [await sweep.settings(), await sweep.states(), await sweep.read()];
+  const { nearest } = reading;
+  const summary = pairs([
+    ['Quality', inWords(reading.quality)],
+    ['Peak', quantity(reading.peakHz, 0, 'Hz')],
+    ['Height', quantity(reading.peakMillivolts, 0, 'mV')],
+    ['Nearest', nearest && `${nearest.name || nearest.state}, ${quantity(nearest.distancePercent, 1, '%')} away`],
+    ['Range', `${settings.firstFrequency} to ${settings.lastFrequency} Hz in ${settings.points} points`],
+  ]);
+  const taught = table(states, [
+    { title: 'State', right: true, cell: (row) => row.state },
+    { title: 'Name', cell: (row) => row.name },
+    { title: 'Peak', right: true, cell: (row) => quantity(row.peakFrequency, 0, 'Hz') },
+    { title: 'Height', right: true, cell: (row) => quantity(row.peakHeight, 0, 'mV') },
+  ]);
+  printResult(options, { ...reading, settings, states }, states.length > 0 ? [...summary, '', ...taught] : summary);
+}
+
+export function register(program: Command): void {
+  const sweep = program.command('sweep').description('show, set up and teach swept-frequency sensing');
+  boardCommand(sweep, 'show', { isDefault: true })
+    .description('show the peak and the taught states')
+    .action((options: ConnectionOptions) => withBoard(options, (board) => show(board, options)));
+  addSettingCommands(sweep, {
+    noun: 'the sweep',
+    block: blocks.sweepSetting,
+    configure: (board, _number, changes) => board.sweep.configure(changes),
+    show,
+  });
+  boardCommand(sweep, 'curve')
+    .description('print the curve as CSV')
+    .action((options: ConnectionOptions) =>
+      withBoard(options, async (board) => {
+        await board.sweep.fresh();
+        const curve = await board.sweep.curve();
+        printResult(options, curve, ['hz,millivolts', ...curve.map(({ hz, millivolts }) => `${hz},${millivolts}`)]);
+      }),
+    );
+  boardCommand(sweep, 'teach <name>')
+    .description('store the present peak as a state, such as dry or wet')
+    .action((name: string, options: ConnectionOptions) =>
+      withBoard(options, async (board) => {
+        const taught = await board.sweep.teach(name);
+        printResult(
+          options,
+          taught,
+          `State ${taught.state}, ${name}: ${taught.peakFrequency} Hz, ${taught.peakHeight} mV.`,
+        );
+      }),
+    );
+  boardCommand(sweep, 'forget <state>')
+    .description('drop a state, by its name or number')
+    .action((state: string, options: ConnectionOptions) =>
+      withBoard(options, async (board) => {
+        await board.sweep.forget(state);
+        await show(board, options);
+      }),
+    );
+}

@@ -1,0 +1,35 @@
+// Writes that may claim a pin, whose refusal then names the pin and the reason.
+import { blocks, fieldAddress, type Block } from '../registers/index.js';
+import { Exception, RefusedError } from './errors.js';
+import type { BlockRecord } from './fields.js';
+import { PIN_REFUSALS } from './line.js';
+import type { Registers } from './registers.js';
+
+const PIN_CLAIMING = ['analogSetting', 'sweepSetting', 'pwmSetting', 'ioPins'] as const;
+export type PinClaimingBlock = (typeof PIN_CLAIMING)[number];
+
+export function claimsPins(name: string): name is PinClaimingBlock {
+  return (PIN_CLAIMING as readonly string[]).includes(name);
+}
+
+export async function writeIoSettings<B extends PinClaimingBlock>(
+  board: Registers,
+  name: B,
+  index: number,
+  values: Partial<BlockRecord<B>>,
+): Promise<void> {
+  try {
+    await board.write(name, index, values);
+  } catch (error) {
+    if (!(error instanceof RefusedError) || error.exceptionCode !== Exception.illegalValue) throw error;
+    const { pinRefusal, pinRefusalAddress } = await board.read('board');
+    const pins: Block = blocks.ioPins;
+    const pin = Object.keys(pins.fields).find((key) => fieldAddress(pins, pins.fields[key]) === pinRefusalAddress);
+    if (pin) {
+      const advice = `Choose one with "wiregauge config set ioPins.${pin}=GPIO"`;
+      throw new RefusedError(error.exceptionCode, `ioPins.${pin}`, `${PIN_REFUSALS[pinRefusal]}. ${advice}`);
+    }
+    if (name !== 'sweepSetting') throw error;
+    throw new RefusedError(error.exceptionCode, "the sweep's range", 'the last frequency must be above the first');
+  }
+}
