@@ -47,7 +47,7 @@ async function instructionsASecond(sensors: number): Promise<number> {
 /** `tape` is that of `measureLoad`. */
 export async function measureCpu(tape: Uint8Array): Promise<Measurements> {
   const [replay, withoutTailCalls] = await Promise.all([replayTape(tape), replayTape(tape, 'no-tail-calls')]);
-  const { steady, read, upsets } = replay.phases;
+  const { steady, read, everything, upsets } = replay.phases;
   const [of12, of60] = await Promise.all([12, 60].map(instructionsASecond));
   const of120 = steady.instructions / STEADY_SECONDS;
   const waveDone = steady.probes.wg_runtime_wave_done;
@@ -55,7 +55,8 @@ export async function measureCpu(tape: Uint8Array): Promise<Measurements> {
     read120: sumOf(read, /^wg_shim_(line_|run_line)/),
     fullLoad: of120 / 1e6,
     fullLoadNoTailCalls: withoutTailCalls.phases.steady.instructions / STEADY_SECONDS / 1e6,
-    longestCall: longestCall([steady, read, upsets]),
+    everything: everything.instructions / STEADY_SECONDS / 1e6,
+    longestCall: longestCall([steady, read, everything, upsets]),
     meanWaveform: waveDone.instructions / waveDone.calls,
     waveforms: waveDone.calls / STEADY_SECONDS,
     growth: of120 / of12,

@@ -67,6 +67,7 @@ export const FIGURES = {
     comparison: 'A tenth of a 160 MHz core at one a cycle',
   },
   fullLoadNoTailCalls: { title: 'The same without tail calls, as on Xtensa', unit: 'million', decimals: 2 },
+  everything: { title: 'Full load with 4 analog probes, the sweep and PWM as well', unit: 'million', decimals: 2 },
   longestCall: {
     ...instructions,
     title: 'Longest call into the logic, outside start-up and settings writes',

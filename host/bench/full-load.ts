@@ -1,5 +1,6 @@
 // The run whose instructions, heap and stack are measured: everything that the board does, all at once.
-import { ANALOG_INPUTS, BUSES, CHANNELS, PWM_OUTPUTS, SWEEP_STATES, TANKS } from '../registers/index.js';
+import { BUSES, CHANNELS } from '../registers/index.js';
+import { EXTRAS, FULL_LOAD, type Feature } from './features.js';
 import { Rig } from './rig.js';
 import { Recorder } from './tape.js';
 
@@ -10,79 +11,16 @@ export const STEADY_SECONDS = 6;
 /** Ten reads of 120 registers a second do not fit a slower line of those in common use. */
 export const LOAD_BAUD = 115_200;
 
-/** Something that is switched on besides the thermometers. To put a new feature under load, add it to `FEATURES`. */
-interface Feature {
-  /** Keys for the plant. */
-  plant: object;
-  /** May restart the board. */
-  enable(rig: Rig): Promise<void>;
-  /** Throws unless the feature is at work. */
-  check(rig: Rig): Promise<void>;
+async function enable(rig: Rig, features: Record<string, Feature>): Promise<void> {
+  for (const feature of Object.values(features)) await feature.enable(rig);
 }
 
-const tanks: Feature = {
-  plant: { tanks: Array.from({ length: TANKS }, () => ({ percent: 20, dry_hz: 100_000, full_hz: 20_000 })) },
-  async enable({ board, client }) {
-    for (let tank = 0; tank < TANKS; tank++) {
-      const calibration = { dryFrequency: 100_000, fullFrequency: 20_000, temperatureChannel: tank + 1 };
-      await client.write('tankSetting', tank, {
-        ...calibration,
-        shape: 'lyingCylinder',
-        fullHeight: 1500,
-        capacity: 3000,
-      });
-      board.apply({ tank: tank + 1, percent: 90, over: 100 });
-    }
-  },
-  async check({ client }) {
-    const idle = (await client.readAll('tank')).findIndex(({ quality }) => quality !== 'good');
-    if (idle >= 0) throw new Error(`Tank ${idle + 1} does not read good under load.`);
-  },
-};
-
-/** Two probes on the chip's ADC and two on an ADS1115, all compensated. */
-const analog: Feature = {
-  plant: { analog: Array.from({ length: ANALOG_INPUTS }, () => ({ millivolts: 1000, noise_mv: 5 })), ads1115: {} },
-  async enable({ client }) {
-    const scale = { zeroMillivolts: 500, fullMillivolts: 1500, temperatureChannel: 9, temperatureCoefficient: 1 };
-    for (const [index, source] of (['chip', 'chip', 'a2', 'a3'] as const).entries()) {
-      await client.analog(index + 1).configure({ enabled: 'on', source, ...scale });
-    }
-  },
-  async check({ client }) {
-    const idle = (await client.readAll('analog')).findIndex(({ quality }) => quality !== 'good');
-    if (idle >= 0) throw new Error(`Analog input ${idle + 1} does not read good under load.`);
-  },
-};
-
-const sweep: Feature = {
-  plant: { sweep: { resonance_hz: 250_000 } },
-  async enable({ client }) {
-    await client.sweep.configure({ enabled: 'on' });
-    for (let state = 0; state < SWEEP_STATES; state++) {
-      await client.write('sweepState', state, { peakFrequency: 100_000 + 20_000 * state, peakHeight: 2000 });
-    }
-  },
-  async check({ client }) {
-    if (!(await client.sweep.read()).nearest) throw new Error('The sweep finds no state under load.');
-  },
-};
-
-const pwm: Feature = {
-  plant: {},
-  async enable({ client }) {
-    for (let output = 1; output <= PWM_OUTPUTS; output++) {
-      await client.pwm(output).configure({ enabled: 'on', silenceLimit: 0 });
-      await client.pwm(output).setDuty(50);
-    }
-  },
-  async check({ client }) {
-    if ((await client.readAll('pwm')).some(({ state }) => state !== 'running'))
-      throw new Error('PWM stops under load.');
-  },
-};
-
-const FEATURES: Feature[] = [tanks, analog, sweep, pwm];
+async function check(rig: Rig, features: Record<string, Feature>): Promise<void> {
+  for (const [name, feature] of Object.entries(features)) {
+    if (!(await feature.works(rig))) throw new Error(`Under load, this does not work: ${name}.`);
+  }
+  rig.checkConduct();
+}
 
 export interface LoadOptions {
   sensors?: number;
@@ -95,7 +33,10 @@ export async function recordLoad({ sensors = CHANNELS, logic }: LoadOptions = {}
   recorder: Recorder;
 }> {
   const recorder = new Recorder();
-  const plant = Object.assign({}, ...FEATURES.map((feature) => feature.plant)) as object;
+  const plant = Object.assign(
+    {},
+    ...Object.values({ ...FULL_LOAD, ...EXTRAS }).map((feature) => feature.plant),
+  ) as object;
   const { instantiate } = recorder;
   const rig = await Rig.create({
     board: LOAD_BOARD,
@@ -106,7 +47,7 @@ export async function recordLoad({ sensors = CHANNELS, logic }: LoadOptions = {}
     instantiate,
   });
   await rig.client.setLine({ baud: LOAD_BAUD });
-  for (const feature of FEATURES) await feature.enable(rig);
+  await enable(rig, FULL_LOAD);
   await rig.settle();
   rig.poll(2);
   recorder.endPhase('start');
@@ -114,9 +55,18 @@ export async function recordLoad({ sensors = CHANNELS, logic }: LoadOptions = {}
   recorder.endPhase('steady');
   rig.poll(0.1);
   recorder.endPhase('read');
-  for (const feature of FEATURES) await feature.check(rig);
-  rig.checkConduct();
+  await check(rig, FULL_LOAD);
   return { rig, recorder };
+}
+
+/** Adds the phases `enabling` and `everything`. */
+export async function recordExtras(rig: Rig, recorder: Recorder): Promise<void> {
+  await enable(rig, EXTRAS);
+  rig.poll(2);
+  recorder.endPhase('enabling');
+  rig.poll(STEADY_SECONDS);
+  recorder.endPhase('everything');
+  await check(rig, EXTRAS);
 }
 
 /** Adds the phase `upsets`: faults and commands, since the longest call is not one of the steady state's. */

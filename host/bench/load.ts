@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { packagePath } from '../paths.js';
 import type { Measurements } from './figures.js';
-import { recordLoad, recordUpsets } from './full-load.js';
+import { recordExtras, recordLoad, recordUpsets } from './full-load.js';
 import type { Rig } from './rig.js';
 
 const KIB = 1024;
@@ -17,9 +17,10 @@ function replyDelayMs(rig: Rig, silenceUs: number, pollsASecond?: number): numbe
   return longest / 1000;
 }
 
-/** Also gives the run's tape, with the phases `start`, `steady`, `read` and `upsets`. */
+/** Also gives the run's tape, with all the phases of full-load.ts. */
 export async function measureLoad(): Promise<{ measurements: Measurements; tape: Uint8Array }> {
   const { rig, recorder } = await recordLoad();
+  await recordExtras(rig, recorder);
   const replyDelayFast = replyDelayMs(rig, 1750);
   await recordUpsets(rig, recorder);
   const tape = recorder.tape();

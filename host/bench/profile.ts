@@ -1,7 +1,7 @@
 // Where the instructions of the full load go: by call into the shim or the logic, by WASM function and by native one.
 import { table, type Column } from '../cli/output.js';
 import { compileNamedLogic } from './named-logic.js';
-import { recordLoad, recordUpsets, STEADY_SECONDS } from './full-load.js';
+import { recordExtras, recordLoad, recordUpsets, STEADY_SECONDS } from './full-load.js';
 import { programPath, replayTape, runTool, type Phase } from './rv32.js';
 
 const LINES = 30;
@@ -40,6 +40,7 @@ export async function takeProfile(): Promise<Profile> {
   const { logic, names } = await compileNamedLogic();
   const { rig, recorder } = await recordLoad({ logic });
   const sampledTape = recorder.tape(true);
+  await recordExtras(rig, recorder);
   await recordUpsets(rig, recorder);
   const [exact, sampled] = await Promise.all([replayTape(recorder.tape()), replayTape(sampledTape)]);
   const { steady, upsets } = exact.phases;

@@ -1,0 +1,64 @@
+// What is switched on besides the thermometers. To put a new feature under load, add it to a list at the end.
+import { ANALOG_INPUTS, PWM_OUTPUTS, SWEEP_STATES, TANKS } from '../registers/index.js';
+import type { Rig } from './rig.js';
+
+export interface Feature {
+  /** Keys for the plant. */
+  plant: object;
+  enable(rig: Rig): Promise<void>;
+  /** Whether it is at work. */
+  works(rig: Rig): Promise<boolean>;
+}
+
+const allGood = (records: { quality: unknown }[]): boolean => records.every(({ quality }) => quality === 'good');
+
+const tanks: Feature = {
+  plant: { tanks: Array.from({ length: TANKS }, () => ({ percent: 20, dry_hz: 100_000, full_hz: 20_000 })) },
+  async enable({ board, client }) {
+    const calibration = { dryFrequency: 100_000, fullFrequency: 20_000 };
+    const geometry = { shape: 'lyingCylinder', fullHeight: 1500, capacity: 3000 } as const;
+    for (let tank = 0; tank < TANKS; tank++) {
+      await client.write('tankSetting', tank, { ...calibration, ...geometry, temperatureChannel: tank + 1 });
+      board.apply({ tank: tank + 1, percent: 90, over: 100 });
+    }
+  },
+  works: async ({ client }) => allGood(await client.readAll('tank')),
+};
+
+const probes: Feature = {
+  plant: { analog: Array.from({ length: ANALOG_INPUTS }, () => ({ millivolts: 1000, noise_mv: 5 })), ads1115: {} },
+  async enable({ client }) {
+    const scaling = { zeroMillivolts: 500, fullMillivolts: 1500, temperatureCoefficient: 1 };
+    for (const [input, source] of (['chip', 'chip', 'a2', 'a3'] as const).entries()) {
+      await client.write('analogSetting', input, { enabled: 'on', source, temperatureChannel: input + 1, ...scaling });
+    }
+  },
+  works: async ({ client }) => allGood(await client.readAll('analog')),
+};
+
+const sweep: Feature = {
+  plant: { sweep: { resonance_hz: 250_000 } },
+  async enable({ client }) {
+    await client.sweep.configure({ enabled: 'on' });
+    for (let state = 0; state < SWEEP_STATES; state++) {
+      await client.write('sweepState', state, { peakFrequency: 100_000 + 20_000 * state, peakHeight: 2000 });
+    }
+  },
+  works: async ({ client }) => Boolean((await client.sweep.read()).nearest),
+};
+
+const outputs: Feature = {
+  plant: {},
+  async enable({ client }) {
+    for (let output = 1; output <= PWM_OUTPUTS; output++) {
+      await client.pwm(output).configure({ enabled: 'on', silenceLimit: 0 });
+      await client.pwm(output).setDuty(50);
+    }
+  },
+  works: async ({ client }) => (await client.readAll('pwm')).every(({ state }) => state === 'running'),
+};
+
+/** Those that the budget of instructions a second covers. */
+export const FULL_LOAD: Record<string, Feature> = { tanks };
+/** Those that are off until enabled. The longest call, the heap and the stack are taken with these on too. */
+export const EXTRAS: Record<string, Feature> = { probes, sweep, outputs };
