@@ -6,6 +6,7 @@ import { ageChannels } from './channels/ageing';
 import { flushBindings, startChannels } from './channels/binding';
 import { forgetWake, nowUs, requestWake, setTime, TICK_US } from './clock';
 import { claimPins, wakeIo } from './io';
+import { declareAdded, tickAdded } from './extend';
 import { startTanks, tickTanks, updateNextTank, updateTanks } from './level/tank';
 import { startOutputs, tickOutputs } from './pwm/outputs';
 import { declareTable } from './registers/table';
@@ -32,6 +33,7 @@ function tick(): void {
     if (busAt(index).isWired) publishHealth(busAt(index));
   }
   if (++ticks % TICKS_BETWEEN_SAVES == 0) flushBindings();
+  tickAdded();
 }
 
 export function interfaceVersion(): i32 {
@@ -45,6 +47,7 @@ export function logicVersion(): i32 {
 export function start(timeUs: i64): void {
   setTime(timeUs);
   declareTable();
+  declareAdded();
   loadSettings();
   claimPins();
   startOutputs();

@@ -32,3 +32,4 @@ export { scan, type ScanHit, type ScanOptions } from './scan.js';
 export type { AnalogInput, AnalogReading, AnalogSettings } from './analog.js';
 export type { PwmOutput, PwmReading, PwmSettings } from './pwm.js';
 export type { Sweep, SweepPoint, SweepReading, SweepSettings, TaughtState } from './sweep.js';
+export * from './update/index.js';
