@@ -85,10 +85,8 @@ static bool names_upload(const wg_signed_command *command) {
 static void close_upload(wg_ledger *next) { memset(&next->upload, 0, sizeof next->upload); }
 
 static void withdraw_modules(wg_ledger *next, uint16_t outcome) {
-  if (next->modules[next->slot].length > 0) {
-    next->outcome = outcome;
-    next->failure = 0;
-  }
+  next->outcome = next->modules[next->slot].length > 0 ? outcome : WG_REG_UPDATE_OUTCOME_NONE;
+  next->failure = 0;
   memset(next->modules, 0, sizeof next->modules);
   next->on_trial = false;
   next->strikes = 0;

@@ -1,4 +1,4 @@
-// `npm run module -- FILE.ts`: compiles the logic together with a file of the user's, into build/FILE.wasm.
+// Compiles the logic together with a file of the user's: FILE.ts gives build/FILE.wasm.
 import { existsSync } from 'node:fs';
 import { basename, relative, resolve } from 'node:path';
 import { packagePath } from '../paths.js';
@@ -11,8 +11,7 @@ const TAKEN_NAMES = ['logic', 'board'];
 
 async function buildModule(args: string[]): Promise<string> {
   if (args.length !== 1 || !args[0].endsWith('.ts')) throw new Error('Give one AssemblyScript file: FILE.ts.');
-  // npm runs scripts in the package's root, wherever it was called.
-  const source = resolve(process.env.INIT_CWD ?? '.', args[0]);
+  const source = resolve(args[0]);
   const name = basename(source, '.ts');
   if (!existsSync(source)) throw new Error(`${args[0]}: there is no such file.`);
   if (TAKEN_NAMES.includes(name.toLowerCase())) throw new Error(`build/${name}.wasm is taken. Rename ${args[0]}.`);

@@ -75,7 +75,6 @@ describe('a power cut', () => {
       counter = (await restarted.status()).counter;
       await setImmediate();
     }
-    process.stdout.write(`CUTS ${cuts.length}\n`);
     expect(changes(hashes)).toEqual(modules.map(hashOf));
   });
 

@@ -21,7 +21,12 @@ async function updateThrough({ board }: Bench, hooks: Parameters<typeof tapped>[
 describe('an update', () => {
   it('changes the version and hash that the registers give, for good', async () => {
     const { board, logic, update } = await bench();
-    expect(await logic()).toMatchObject({ version: '1.0.0', hash: hashOf(BUILT_IN), source: 'builtIn', outcome: 'none' });
+    expect(await logic()).toMatchObject({
+      version: '1.0.0',
+      hash: hashOf(BUILT_IN),
+      source: 'builtIn',
+      outcome: 'none',
+    });
     const updated = { version: '2.0.0', hash: hashOf(SECOND), bytes: 4501, source: 'uploaded', outcome: 'kept' };
     expect(await update(SECOND)).toMatchObject({ ...updated, resumedAt: 0, fallBack: 'builtIn' });
     board.apply({ reboot: true });
@@ -75,12 +80,16 @@ describe('the key', () => {
     const { board, update } = await bench();
     await update(SECOND);
     const shim = Object.values(blocks).filter(({ owner }) => owner === 'shim');
-    const shown = Buffer.from(wordsToBytes(shim.flatMap(({ address, stride }) => board.readRegisters(address, stride))));
+    const shown = Buffer.from(
+      wordsToBytes(shim.flatMap(({ address, stride }) => board.readRegisters(address, stride))),
+    );
     for (const part of [KEY.subarray(0, 4), KEY.subarray(28), Buffer.from(KEY.subarray(0, 4)).swap16()]) {
       expect(shown.includes(part)).toBe(false);
     }
     const ledger = 0x10000 | blocks.update.address;
-    const curious = smallModule(6, { onStart: `(drop (call $load (i32.const ${ledger}) (i32.const 8) (i32.const 32)))` });
+    const curious = smallModule(6, {
+      onStart: `(drop (call $load (i32.const ${ledger}) (i32.const 8) (i32.const 32)))`,
+    });
     await expect(update(curious)).rejects.toThrow('gave the shim a bad argument');
   });
 

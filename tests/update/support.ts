@@ -85,7 +85,8 @@ export async function bench(options: VirtualBoardOptions & { flash?: MemoryFlash
   const board = await VirtualBoard.create({ key: KEY, logic: BUILT_IN, ...options, flash });
   const client = await Wiregauge.connect(board);
   const status = () => client.read('update');
-  const sign = async (code: CommandCode, module?: Uint8Array, key = KEY) => signCommand(key, await status(), code, module);
+  const sign = async (code: CommandCode, module?: Uint8Array, key = KEY) =>
+    signCommand(key, await status(), code, module);
   /** The refusal that a request ends in. */
   const answer = (request: Promise<void>) =>
     request.then(

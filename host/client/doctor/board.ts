@@ -6,7 +6,8 @@ import { findings, times, type Finding } from './finding.js';
 const TOLERATED_FRAMES = 3;
 const TOLERATED_SHARE = 0.01;
 
-export function checkBoard(board: BlockRecord<'board'>): Finding[] {
+/** `uploaded`: a module of the user's may be what failed. */
+export function checkBoard(board: BlockRecord<'board'>, uploaded: boolean): Finding[] {
   const { flags, logicState, logicRestarts, resetCause } = board;
   const failure = inWords(board.logicFailure);
   return findings('board', [
@@ -29,7 +30,9 @@ export function checkBoard(board: BlockRecord<'board'>): Finding[] {
       'warning',
       'logicRestarted',
       `The logic has failed ${times(logicRestarts)} (${failure}).`,
-      'That is a bug: report it, with the output of "wiregauge config export".',
+      uploaded
+        ? 'Suspect the uploaded module first: see "wiregauge update --status".'
+        : 'That is a bug: report it, with the output of "wiregauge config export".',
     ],
     [
       resetCause === 'brownout',

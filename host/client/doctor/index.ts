@@ -5,6 +5,7 @@ import { checkBoard, checkLine, checkStatus } from './board.js';
 import { findings, type Finding, type Severity } from './finding.js';
 import { checkIo } from './io.js';
 import { checkSensor } from './sensors.js';
+import { checkUpdate } from './update.js';
 import { checkBus, checkTank } from './wires.js';
 
 export type { Finding, Severity };
@@ -44,6 +45,8 @@ async function checkMeasurements(board: Registers): Promise<Finding[]> {
 export async function diagnose(board: Registers): Promise<Finding[]> {
   const state = await board.read('board');
   const measurements = state.logicState === 'running' ? await checkMeasurements(board) : [];
-  const all = [...checkBoard(state), ...checkLine(state), ...measurements];
+  const update = await board.read('update');
+  const uploaded = update.source === 'uploaded' || update.outcome === 'failed';
+  const all = [...checkBoard(state, uploaded), ...checkUpdate(update), ...checkLine(state), ...measurements];
   return all.sort((a, b) => ORDER.indexOf(a.severity) - ORDER.indexOf(b.severity));
 }

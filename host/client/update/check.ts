@@ -60,7 +60,8 @@ async function rehearse(module: Uint8Array, profile: string, name: string): Prom
   if (heapKib === undefined) throw new InputError(`This package has no profile for the board ${quote(profile)}.`);
   const board = await VirtualBoard.create({ plant: { ...REHEARSAL_PLANT, board: profile }, logic: module });
   for (let seconds = 0; seconds < REHEARSAL_SECONDS && board.failureText === ''; seconds += 0.1) board.advance(0.1);
-  if (board.failureText === '') return { bytes: module.length, ramBytes: board.heap.peak, ramLimitBytes: 1024 * heapKib };
+  if (board.failureText === '')
+    return { bytes: module.length, ramBytes: board.heap.peak, ramLimitBytes: 1024 * heapKib };
 
   const status = decodeRecord(blocks.board, board.peek(blocks.board.address, blocks.board.stride));
   const failure = (status as BlockRecord<'board'>).logicFailure;

@@ -97,7 +97,8 @@ export async function updateLogic(board: Registers, module: Uint8Array, options:
   await awaitTrial(board);
   const logic = await awaitStart(board);
   if (logic.outcome !== 'kept') throw new RollbackError(logic);
-  if (logic.hash !== sha256(module).toString('hex')) throw new OperationError('Another master has replaced the module.');
+  if (logic.hash !== sha256(module).toString('hex'))
+    throw new OperationError('Another master has replaced the module.');
   return { ...logic, resumedAt };
 }
 
