@@ -67,7 +67,8 @@ export function deviceSeen(device: Device): void {
   if (!device.confirmed) {
     device.confirmed = true;
     announce(device, true);
-    noteArrival(device.rom);
+    // One that had a channel is not new, however late the search comes to it.
+    if (device.channel == null) noteArrival(device.rom);
   }
   adopt(device);
 }

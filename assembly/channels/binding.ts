@@ -17,7 +17,7 @@ const ROM_WORDS: i32 = 4;
 const AGE_UNKNOWN: i32 = 0xffff;
 const RETRY_SAVE_MS: i32 = 10_000;
 
-/** The thermometer that arrived last. */
+/** The last thermometer that arrived without a channel. */
 let newestRom: u64 = 0;
 let saveFromUs: i64 = 0;
 

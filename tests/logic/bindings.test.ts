@@ -90,4 +90,19 @@ describe('channels', () => {
     rig.until(() => rig.get('temperature', channel) === 1500, 3);
     expect(rig.get('binding.rom', 2)).toBe(FREE);
   });
+
+  it('take the new sensor, never a working one, when it was fitted with the power off', async () => {
+    const rig = await boot(oneBus([...sensors(6), ...sensors(1, { connected: false }, 50)]), 3);
+    const channel = rig.channelOf(romOf(0));
+    const restartWith = (device, connected) => {
+      rig.apply({ device, connected });
+      rig.apply({ reboot: true });
+      rig.advance(3);
+    };
+    restartWith(romOf(0), false);
+    expect(exceptionOf(() => rig.command(Command.replaceSensor, channel))).toBe(3);
+    restartWith(romOf(50), true);
+    rig.command(Command.replaceSensor, channel);
+    expect(rig.get('binding.rom', channel)).toBe(romOf(50));
+  });
 });
