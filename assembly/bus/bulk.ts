@@ -64,6 +64,7 @@ export function joinsBulk(bus: Bus, sensor: Thermometer): bool {
       !sensor.proven && sensor.attempts == 0 && !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE) && !isForced(bus);
     if (!convertsTogether(bus) || isFirst || wantsMeasuring(sensor)) return false;
   }
+  bus.joinedUs = nowUs;
   return (bus.bulkAwaited = true);
 }
 
@@ -74,7 +75,7 @@ export function requestBulk(bus: Bus): void {
 }
 
 /** Whether part of the last bulk conversion is still to be read. */
-export function hasUnread(bus: Bus): bool {
+function hasUnread(bus: Bus): bool {
   for (let channel = bus.head; channel != null; channel = channel!.next) {
     if (!channel.isThermometer || channel.phase != Phase.ReadResult) continue;
     if (changetype<Thermometer>(channel).fromBulk) return true;
@@ -82,9 +83,19 @@ export function hasUnread(bus: Bus): bool {
   return false;
 }
 
+/** Whether a bus that converts together has read all that it converted, and has more to convert. */
+export function isBetweenCycles(bus: Bus): bool {
+  return bus.bulkAwaited && convertsTogether(bus) && !hasUnread(bus);
+}
+
 /** Clears the pending flag once every value of a commanded conversion is published. Call it between jobs. */
 export function settleBulkCommand(bus: Bus): void {
   if (!bus.bulkCommanded || bus.bulkDueUs != NEVER || hasUnread(bus)) return;
+  for (let index = 0; index < THERMOMETERS; index++) {
+    const sensor = thermometerAt(index);
+    // A jump shows the old value until its second conversion.
+    if (sensor.hasCandidate && sensor.bus == bus && !sensor.disagreements && sensor.quality == R.QUALITY_GOOD) return;
+  }
   bus.bulkCommanded = false;
   bus.setFlag(R.BUS_FLAGS_BULK_PENDING, false);
 }

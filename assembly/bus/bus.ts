@@ -39,6 +39,8 @@ export class Bus {
   wakeUs: i64;
   bulkDueUs: i64;
   bulkStartUs: i64;
+  /** When a thermometer last began to wait for a bulk conversion. */
+  joinedUs: i64;
   measureFromUs: i64;
   supplyDueUs: i64;
   /** When a chore last had the bus. */

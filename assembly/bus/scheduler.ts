@@ -9,7 +9,7 @@ import { Outcome } from '../onewire/outcome';
 import * as R from '../registers/map';
 import { busControl } from '../shim';
 import { finishAlarmPass } from './alarm-search';
-import { continueBulk, convertsTogether, hasUnread, joinsBulk, review, settleBulkCommand, startBulk } from './bulk';
+import { continueBulk, isBetweenCycles, joinsBulk, review, settleBulkCommand, startBulk } from './bulk';
 import { Bus, BUSES, busAt, Job } from './bus';
 import {
   finishScanPass,
@@ -30,6 +30,8 @@ const PASS_US: i32 = 15_500;
 const CHORE_MAY_DELAY_US: i32 = 250_000;
 /** …and on a bus that is always behind, they still get a turn this often. */
 const CHORE_TURN_US: i32 = 500_000;
+/** Failing sensors and DS2438s can fill a queue for ever, so a bulk conversion waits for them only this long. */
+const BULK_MAY_WAIT_US: i32 = 500_000;
 
 /** Starts the channel's next transaction; false if it has left to wait for a bulk conversion. */
 function startChannel(bus: Bus, channel: Channel): bool {
@@ -103,7 +105,7 @@ function startUrgent(bus: Bus): Job {
     return Job.Bulk;
   }
   // A full bus leaves no gaps, so a search that is late takes turns with the sensors.
-  return bus.lastJob != Job.Round && roundIsLate(bus) && !convertsTogether(bus) ? startRoundPass(bus) : Job.None;
+  return bus.lastJob != Job.Round && roundIsLate(bus) && !bus.bulkAwaited ? startRoundPass(bus) : Job.None;
 }
 
 /** Starts the job that comes next, or sets `wakeUs`. */
@@ -121,12 +123,13 @@ function startNext(bus: Bus): Job {
   const urgent = startUrgent(bus);
   if (urgent != Job.None) return urgent;
   while (bus.headDueUs <= nowUs) {
+    if (nowUs - bus.joinedUs > BULK_MAY_WAIT_US && isBetweenCycles(bus)) break;
     const channel = bus.head!;
     bus.release(channel);
     if (startChannel(bus, channel)) return Job.Channel;
   }
   const searchUs = roundDueUs(bus);
-  const cycleIsOver = bus.bulkAwaited && convertsTogether(bus) && !hasUnread(bus);
+  const cycleIsOver = isBetweenCycles(bus);
   const hasGap = cycleIsOver ? bus.passCredit > 0 : bus.headDueUs - nowUs >= PASS_US;
   if (hasGap && searchUs <= nowUs) return startRoundPass(bus);
   if (cycleIsOver) {

@@ -19,7 +19,8 @@ export function setUpAgain(sensor: Thermometer): void {
   if (bus == null) return;
   bus.release(sensor);
   sensor.phase = Phase.ReadPowerSupply;
-  sensor.dueUs = afterMs(delayBeforeSetupMs(sensor));
+  // A conversion that is under way would pass for the first at the new resolution.
+  sensor.dueUs = max(afterMs(delayBeforeSetupMs(sensor)), sensor.readyUs);
   sensor.setFlag(R.CHANNEL_DETAIL_FLAGS_SETTING_UP, true);
   bus.enqueue(sensor);
 }

@@ -29,6 +29,7 @@ export function beginSetup(sensor: Thermometer, parasite: bool): void {
     sensor.setFlag(R.CHANNEL_DETAIL_FLAGS_PARASITE, true);
     sensor.setFlag(R.CHANNEL_DETAIL_FLAGS_POLLABLE, false);
     sensor.bus!.needsReview = true;
+    if (sensor.command == R.COMMAND_CODE_MEASURE_CONVERSION) sensor.endCommand(false);
   }
   sensor.proven = false;
   sensor.hasCandidate = false;

@@ -99,5 +99,6 @@ export function judgeConversion(sensor: Thermometer, bytes: usize, reading: Read
   else sensor.publishValue(reading.temperature, age);
   if (sensor.model == R.CHANNEL_DETAIL_MODEL_MAX31850) publishProbe(sensor, reading);
   const nextSampleUs = sensor.nextSampleUs;
-  if (nextSampleUs > nowUs) sensor.dueUs = nextSampleUs;
+  // A command to time it may still be waiting for its turn.
+  if (nextSampleUs > nowUs && sensor.command == R.COMMAND_CODE_NONE) sensor.dueUs = nextSampleUs;
 }

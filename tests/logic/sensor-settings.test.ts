@@ -149,6 +149,40 @@ describe('commands', () => {
     expect(sensors(3).map((device) => rig.celsius(device.rom))).toEqual([-4, -4, -4]);
   });
 
+  it('keep a bulk conversion pending until a jump in it is confirmed', async () => {
+    const rig = await boot(oneBus([{ rom, celsius: 5 }]), 3);
+    rig.set('busSetting.samplingPeriod', 36000);
+    rig.advance(3);
+    rig.apply({ device: rom, celsius: 40 });
+    rig.command(Command.bulkConvert, 0);
+    rig.until(() => !rig.has('bus.flags', 'bulkPending'), 2);
+    expect(rig.celsius(rom)).toBe(40);
+  });
+
+  it('time several sensors in turn without waiting for a long sampling period', async () => {
+    const rig = await boot(oneBus(sensors(3)), 3);
+    rig.set('busSetting.samplingPeriod', 36000);
+    for (const channel of [0, 1, 2]) rig.command(Command.measureConversion, channel);
+    rig.advance(10);
+    expect([0, 1, 2].map((channel) => rig.get('channelSetting.conversionTime', channel) >= 900)).not.toContain(false);
+  });
+
+  it('fail the timing of a sensor that then turns out to be a parasite', async () => {
+    const rig = await boot(oneBus([{ rom }]), 3);
+    rig.apply({ device: rom, parasite: true });
+    expect(rig.sensorCommand(Command.measureConversion, 0)).toBe(false);
+    rig.until(() => rig.quality(rom) === Quality.good, 3);
+  });
+
+  it('set a slow sensor up again without taking its unfinished conversion for a quick one', async () => {
+    const rig = await boot(oneBus([{ rom, celsius: 0, conversion_ms: 1900 }]), 8);
+    rig.apply({ device: rom, celsius: 60, over: 60 });
+    rig.advance(1.3);
+    rig.set('channelSetting.alarmHigh', 100);
+    rig.advance(10);
+    expect(rig.get('channelDetail.conversionTime')).toBeGreaterThan(1900);
+  });
+
   it('number DS28EA00s in cable order', async () => {
     const devices = [5, 2, 9, 1].map((serial) => ({ rom: romOf(serial, 0x42) }));
     const rig = await boot(oneBus([{ rom }, ...devices]), 3);

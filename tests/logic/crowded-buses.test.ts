@@ -1,0 +1,31 @@
+import { describe, expect, it } from 'vitest';
+import { boot, oneBus, Quality, romOf, sensors } from './rig.js';
+
+const parasites = (count, first = 0) => sensors(count, { parasite: true }, first);
+
+describe('a bus with parasites whose queue never empties', () => {
+  it('keeps reading, and drops the lost sensors, when a branch with most of them is cut', async () => {
+    const devices = parasites(45);
+    const rig = await boot(oneBus(devices), 8);
+    for (const { rom } of devices.slice(5)) rig.apply({ device: rom, connected: false });
+    const channel = rig.channelOf(romOf(0));
+    expect(rig.watch(() => rig.get('channelQuality', channel), 12)).toEqual([Quality.good]);
+    expect(rig.get('bus.devices')).toBe(5);
+  });
+
+  it('reads its thermometers beside eight DS2438s', async () => {
+    const monitors = Array.from({ length: 8 }, (_, serial) => ({ rom: romOf(serial, 0x26) }));
+    const rig = await boot(oneBus([...monitors, ...parasites(3)]), 5);
+    expect(rig.watch(() => rig.get('channelQuality'), 8)).toEqual([Quality.good]);
+  });
+
+  it('finds a new sensor while all the others fail', async () => {
+    const failing = sensors(40, { unreadable: true });
+    const rig = await boot(oneBus([...failing, { rom: romOf(50), connected: false }]), 0);
+    rig.set('busSetting.strongPullUp', 2);
+    rig.advance(5);
+    rig.apply({ device: romOf(50), connected: true });
+    rig.until(() => rig.quality(romOf(50)) === Quality.good, 20);
+    expect(rig.celsius(romOf(50))).toBe(20);
+  });
+});
