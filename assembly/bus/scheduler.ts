@@ -105,7 +105,9 @@ function startUrgent(bus: Bus): Job {
     return Job.Bulk;
   }
   // A full bus leaves no gaps, so a search that is late takes turns with the sensors.
-  return bus.lastJob != Job.Round && roundIsLate(bus) && !bus.bulkAwaited ? startRoundPass(bus) : Job.None;
+  // Bulk conversions give it passes between their cycles instead.
+  const inCycle = bus.bulkAwaited || bus.lastJob == Job.Bulk;
+  return bus.lastJob != Job.Round && !inCycle && roundIsLate(bus) ? startRoundPass(bus) : Job.None;
 }
 
 /** Starts the job that comes next, or sets `wakeUs`. */
