@@ -6,7 +6,8 @@ export const TICK_US: i32 = 100_000;
 
 /** When the present call into the logic began. */
 export let nowUs: i64 = 0;
-let nextWakeUs: i64 = NEVER;
+export let nextWakeUs: i64 = NEVER;
+let ioWakeUs: i64 = NEVER;
 
 export function setTime(timeUs: i64): void {
   nowUs = timeUs;
@@ -20,7 +21,13 @@ export function afterMs(delayMs: i32): i64 {
 export function requestWake(timeUs: i64): void {
   if (timeUs >= nextWakeUs) return;
   nextWakeUs = timeUs;
-  wakeAt(timeUs);
+  wakeAt(min(timeUs, ioWakeUs));
+}
+
+/** Probes and sweep wake often. Their time is kept apart, so that the rest need not ask again each time. */
+export function setIoWake(timeUs: i64): void {
+  ioWakeUs = timeUs;
+  wakeAt(min(timeUs, nextWakeUs));
 }
 
 export function forgetWake(): void {

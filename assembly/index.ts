@@ -4,11 +4,11 @@ import { publishHealth } from './bus/health';
 import { busWaveDone, pokeBuses, wakeBuses } from './bus/scheduler';
 import { ageChannels } from './channels/ageing';
 import { flushBindings, startChannels } from './channels/binding';
-import { forgetWake, nowUs, requestWake, setTime, TICK_US } from './clock';
+import { forgetWake, nextWakeUs, nowUs, requestWake, setTime, TICK_US } from './clock';
 import { declareAdded, tickAdded } from './extend';
 import { claimPins, wakeIo } from './io';
 import { startTanks, tickTanks, updateNextTank, updateTanks } from './level/tank';
-import { startOutputs, tickOutputs } from './pwm/outputs';
+import { startOutputs, updateOutputs } from './pwm/outputs';
 import { declareTable } from './registers/table';
 import { loadSettings } from './settings';
 import { planSweep } from './sweep/sweep';
@@ -28,7 +28,7 @@ function tick(): void {
   nextTickUs += <i64>elapsed * TICK_US;
   ageChannels(elapsed);
   tickTanks();
-  tickOutputs(elapsed);
+  updateOutputs(elapsed, 0);
   for (let index = 0; index < BUSES; index++) {
     if (busAt(index).isWired) publishHealth(busAt(index));
   }
@@ -63,12 +63,13 @@ export function start(timeUs: i64): void {
 
 export function wake(timeUs: i64): void {
   setTime(timeUs);
+  if (timeUs < nextWakeUs) return wakeIo();
   forgetWake();
-  // The tick, the probes and the sweep have calls to themselves, to keep each call short; a bus that is due asks for the next at once.
+  // The tick and each tank have a call to themselves, to keep each call short, and ask for the next at once.
   if (timeUs >= nextTickUs) {
     tick();
     requestWake(timeUs);
-  } else if (updateNextTank() || wakeIo()) requestWake(timeUs);
+  } else if (updateNextTank()) requestWake(timeUs);
   else wakeBuses();
   requestWake(nextTickUs);
 }

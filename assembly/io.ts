@@ -1,7 +1,7 @@
 // What the analog probes, the sweep and the PWM outputs share: their pins, and their turns.
 import { analogDueUs, sampleAnalog } from './analog/sampler';
-import { updateProbes } from './analog/probe';
-import { nowUs, requestWake } from './clock';
+import { settingOf, updateProbes } from './analog/probe';
+import { nowUs, setIoWake } from './clock';
 import { Exception } from './registers/exception';
 import { wide, word } from './registers/image';
 import * as R from './registers/map';
@@ -18,9 +18,9 @@ function wantedPins(): i32 {
   let pins = word(R.SWEEP_SETTING_ENABLED) * SWEEP_PINS;
   pins |= (word(R.PWM_SETTING_ENABLED) | (word(R.PWM_SETTING_ENABLED + R.PWM_SETTING_STRIDE) << 1)) * PWM_PIN;
   for (let input = 0; input < R.ANALOG_COUNT; input++) {
-    const record = input * R.ANALOG_SETTING_STRIDE;
-    const converter = word(R.ANALOG_SETTING_SOURCE + record) ? I2C_PINS : ANALOG_PIN << input;
-    pins |= word(R.ANALOG_SETTING_ENABLED + record) * (converter | (EXCITATION_PIN << input));
+    const setting = settingOf(input);
+    const converter = setting.source ? I2C_PINS : ANALOG_PIN << input;
+    pins |= <i32>setting.enabled * (converter | (EXCITATION_PIN << input));
   }
   return pins;
 }
@@ -34,15 +34,11 @@ export function checkIoSettings(): Exception {
 export function claimPins(): void {
   ioClaim(wantedPins());
   updateProbes();
+  setIoWake(nowUs);
 }
 
-/** Does one thing that is due, if there is one. The 100 ms tick brings the first call after a change of settings. */
-export function wakeIo(): bool {
+export function wakeIo(): void {
   if (nowUs >= sweepDueUs) continueSweep();
   else if (nowUs >= analogDueUs) sampleAnalog();
-  else {
-    requestWake(min(sweepDueUs, analogDueUs));
-    return false;
-  }
-  return true;
+  setIoWake(min(sweepDueUs, analogDueUs));
 }

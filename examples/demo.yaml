@@ -36,8 +36,17 @@ buses:
 tanks:
   - { percent: 20, celsius: 18, dry_hz: 100000, full_hz: 20000, thermometer: 28-000000a10005 }
 
+# Soil in the greenhouse, and a leak electrode on the floor.
+analog:
+  - { millivolts: 1900, noise_mv: 8 }
+sweep: { resonance_hz: 250000 }
+
 repeat: 120
 events:
+  - { at: 0, analog: 1, millivolts: 1500, over: 60 }
+  - { at: 60, analog: 1, millivolts: 1900, over: 60 }
+  - { at: 40, sweep: { resonance_hz: 140000, peak_mv: 1300 }, over: 10 }
+  - { at: 80, sweep: { resonance_hz: 250000, peak_mv: 2000 }, over: 10 }
   - { at: 0, tank: 1, percent: 90, celsius: 12, over: 50 }
   - { at: 60, tank: 1, percent: 20, celsius: 18, over: 50 }
   - { at: 0, device: 28-000000a10001, celsius: 74, over: 60 }

@@ -1,13 +1,11 @@
 // Turns each analog input's last reading and its settings into its registers.
 import { Exception } from '../registers/exception';
-import { fitWord, NO_VALUE, publishWords, signedWord, stageWord, wide, word } from '../registers/image';
+import { fitWord, NO_VALUE, publishWords, stageWord, wide, word, wordPointer } from '../registers/image';
 import * as R from '../registers/map';
 import { blockAt } from '../registers/table';
 import { beginChange, commitChange, undoChange } from '../settings';
 import { configWord, FIRST_ADDRESS } from './ads1115';
 
-/** Measurements and settings have the same stride, so one `record`, added to the constants, serves for both. */
-export const RECORD_STRIDE: i32 = R.ANALOG_STRIDE;
 export const FROM_CHIP: i32 = 1;
 
 const REFERENCE_CELSIUS: f32 = 20;
@@ -21,56 +19,62 @@ export class Reading {
   millivolts: f32;
 }
 
-const READINGS: usize = memory.data(R.ANALOG_LENGTH * 2, 4);
+const READINGS: usize = memory.data(R.ANALOG_COUNT * <i32>offsetof<Reading>(), 4);
 
-export function readingOf(record: i32): Reading {
-  return changetype<Reading>(READINGS + <usize>(record << 1));
+export function readingOf(input: i32): Reading {
+  return changetype<Reading>(READINGS + <usize>input * offsetof<Reading>());
+}
+
+export function settingOf(input: i32): R.AnalogSettingRecord {
+  return changetype<R.AnalogSettingRecord>(wordPointer(R.ANALOG_SETTING + input * R.ANALOG_SETTING_STRIDE));
+}
+
+function resultOf(input: i32): R.AnalogRecord {
+  return changetype<R.AnalogRecord>(wordPointer(R.ANALOG + input * R.ANALOG_STRIDE));
 }
 
 /** 0 while it is off; FROM_CHIP; or an ADS1115's address above its config word. */
-export function routeOf(record: i32): i32 {
-  const source = word(R.ANALOG_SETTING_SOURCE + record);
-  const address = FIRST_ADDRESS + word(R.ANALOG_SETTING_ADDRESS_PIN + record);
-  const external = (address << 16) | configWord(source - 1, word(R.ANALOG_SETTING_RANGE + record));
-  return word(R.ANALOG_SETTING_ENABLED + record) * (source ? external : FROM_CHIP);
+export function routeOf(setting: R.AnalogSettingRecord): i32 {
+  const source: i32 = setting.source;
+  const external = ((FIRST_ADDRESS + setting.addressPin) << 16) | configWord(source - 1, setting.range);
+  return <i32>setting.enabled * (source ? external : FROM_CHIP);
 }
 
 /** Stages as much as can be trusted, and gives the quality. */
-function stageValue(record: i32): i32 {
-  const reading = readingOf(record);
-  const route = routeOf(record);
+function stageValue(result: R.AnalogRecord, setting: R.AnalogSettingRecord, reading: Reading): i32 {
+  const route = routeOf(setting);
   if (route != reading.route) reading.quality = R.QUALITY_STARTING;
   if (!route) {
     reading.route = 0;
     return R.QUALITY_UNUSED;
   }
-  let drift: f32 = 0;
-  const channel = word(R.ANALOG_SETTING_TEMPERATURE_CHANNEL + record) - 1;
+  let compensated = reading.millivolts;
+  const channel = <i32>setting.temperatureChannel - 1;
   if (channel >= 0) {
     const quality = word(R.CHANNEL_QUALITY + channel);
     if (quality != R.QUALITY_GOOD) return quality ? quality : R.QUALITY_ABSENT;
     const celsius = reinterpret<f32>(wide(R.TEMPERATURE_FLOAT + channel * R.TEMPERATURE_FLOAT_STRIDE));
-    drift = ((celsius - REFERENCE_CELSIUS) * <f32>signedWord(R.ANALOG_SETTING_TEMPERATURE_COEFFICIENT + record)) / 100;
+    compensated -= ((celsius - REFERENCE_CELSIUS) * <f32>setting.temperatureCoefficient) / 100;
   }
   if (reading.quality != R.QUALITY_GOOD) return reading.quality;
-  const compensated = reading.millivolts - drift;
-  stageWord(R.ANALOG_MILLIVOLTS + record, <i32>nearest(reading.millivolts));
-  stageWord(R.ANALOG_COMPENSATED + record, fitWord(<i32>nearest(compensated)));
+  result.millivolts = <i16>(<i32>nearest(reading.millivolts));
+  result.compensated = <i16>fitWord(<i32>nearest(compensated));
 
-  const zero = signedWord(R.ANALOG_SETTING_ZERO_MILLIVOLTS + record);
-  const full = signedWord(R.ANALOG_SETTING_FULL_MILLIVOLTS + record);
+  const zero: i32 = setting.zeroMillivolts;
+  const full: i32 = setting.fullMillivolts;
   if (min(zero, full) == NO_VALUE || abs(full - zero) < MIN_SPAN_MILLIVOLTS) return R.QUALITY_NOT_CALIBRATED;
   const value = fitWord(<i32>nearest(((compensated - <f32>zero) * 10000) / <f32>(full - zero)));
-  stageWord(R.ANALOG_VALUE + record, value);
+  result.value = <i16>value;
   return value == NO_VALUE ? R.QUALITY_OUT_OF_RANGE : R.QUALITY_GOOD;
 }
 
 export function updateProbes(): void {
-  for (let record = 0; record < R.ANALOG_LENGTH; record += RECORD_STRIDE) {
-    stageWord(R.ANALOG_VALUE + record, NO_VALUE);
-    stageWord(R.ANALOG_MILLIVOLTS + record, NO_VALUE);
-    stageWord(R.ANALOG_COMPENSATED + record, NO_VALUE);
-    stageWord(R.ANALOG_QUALITY + record, stageValue(record));
+  for (let input = 0; input < R.ANALOG_COUNT; input++) {
+    const result = resultOf(input);
+    result.value = <i16>NO_VALUE;
+    result.millivolts = <i16>NO_VALUE;
+    result.compensated = <i16>NO_VALUE;
+    result.quality = <u16>stageValue(result, settingOf(input), readingOf(input));
   }
   publishWords(R.ANALOG, R.ANALOG_LENGTH);
 }
@@ -82,13 +86,14 @@ export function runAnalogCommands(): Exception {
     const take = word(R.ANALOG_COMMAND + input);
     if (take == R.ANALOG_COMMAND_TAKE_NONE) continue;
     stageWord(R.ANALOG_COMMAND + input, R.ANALOG_COMMAND_TAKE_NONE);
-    const present = signedWord(R.ANALOG_COMPENSATED + input * RECORD_STRIDE);
+    const present = resultOf(input).compensated;
     if (present == NO_VALUE) {
       undoChange(settings);
       return Exception.IllegalValue;
     }
-    // The two points lie in the order of their codes.
-    stageWord(R.ANALOG_SETTING_ZERO_MILLIVOLTS - R.ANALOG_COMMAND_TAKE_ZERO + take + input * RECORD_STRIDE, present);
+    const setting = settingOf(input);
+    if (take == R.ANALOG_COMMAND_TAKE_ZERO) setting.zeroMillivolts = present;
+    else setting.fullMillivolts = present;
   }
   return commitChange(settings) ? Exception.None : Exception.DeviceFailure;
 }

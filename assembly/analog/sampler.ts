@@ -1,11 +1,10 @@
 // Measures the inputs in turn: excitation on, settle, sample and average, excitation off, rest.
 import { afterMs } from '../clock';
 import { IoResult } from '../io-result';
-import { word } from '../registers/image';
 import * as R from '../registers/map';
 import { analogExcite, analogRead, i2cResult, i2cStart } from '../shim';
 import { CONFIG_REGISTER, CONVERSION_REGISTER, isClipped, millivoltsPerCount } from './ads1115';
-import { FROM_CHIP, readingOf, RECORD_STRIDE, routeOf, updateProbes } from './probe';
+import { FROM_CHIP, readingOf, routeOf, settingOf, updateProbes } from './probe';
 
 /** Ten samples of the chip's ADC then span a cycle of 50 Hz mains; and an ADS1115 has finished its conversion. */
 const STEP_MS: i32 = 2;
@@ -59,22 +58,22 @@ function convert(): i32 {
 
 /** Gives the milliseconds until the next step. */
 function step(): i32 {
-  const record = input * RECORD_STRIDE;
+  const setting = settingOf(input);
   if (phase == Phase.Resting) {
-    route = routeOf(record);
+    route = routeOf(setting);
     if (route) {
       phase = Phase.Ready;
       samples = 0;
       sum = 0;
       analogExcite(input);
-      return word(R.ANALOG_SETTING_SETTLING + record);
+      return setting.settling;
     }
   } else {
     const quality = convert();
     if (quality == R.QUALITY_STARTING) return STEP_MS;
-    if (quality == R.QUALITY_GOOD && ++samples < word(R.ANALOG_SETTING_AVERAGING + record)) return STEP_MS;
+    if (quality == R.QUALITY_GOOD && ++samples < <i32>setting.averaging) return STEP_MS;
     analogExcite(-1);
-    const reading = readingOf(record);
+    const reading = readingOf(input);
     reading.route = route;
     reading.quality = quality;
     reading.millivolts = sum / <f32>samples;

@@ -1,5 +1,5 @@
 // An output follows its duty register while the master keeps it alive, and is otherwise at its safe duty.
-import { publishWords, stageWide, stageWord, wide, word } from '../registers/image';
+import { publishWords, stageWord, word, wordPointer } from '../registers/image';
 import * as R from '../registers/map';
 import { pwmFrequency, pwmSet, pwmSynchronise, requestCount } from '../shim';
 
@@ -7,44 +7,42 @@ import { pwmFrequency, pwmSet, pwmSynchronise, requestCount } from '../shim';
 const SILENT_TICKS: usize = memory.data(R.PWM_COUNT * 4, 4);
 let requestsSeen: i32 = 0;
 
-function drive(output: i32, running: bool): void {
-  // The settings have the same stride.
-  const record = output * R.PWM_STRIDE;
-  const safeDuty = word(R.PWM_SETTING_SAFE_DUTY + record);
-  const wanted = running ? word(R.PWM_DUTY_VALUE + output) : safeDuty;
-  const made = pwmSet(output, wide(R.PWM_SETTING_FREQUENCY + record), wanted, safeDuty);
-  const state = made < 0 ? R.PWM_STATE_FAULT : running ? R.PWM_STATE_RUNNING : R.PWM_STATE_SAFE;
-  stageWord(R.PWM_STATE + record, word(R.PWM_SETTING_ENABLED + record) ? state : R.PWM_STATE_OFF);
-  stageWord(R.PWM_ACTUAL_DUTY + record, max(made, 0));
-  stageWide(R.PWM_ACTUAL_FREQUENCY + record, pwmFrequency(output));
-  publishWords(R.PWM, R.PWM_LENGTH);
-}
-
-/** Counts silence, and brings the outputs up to date with it and with their settings. */
-export function tickOutputs(elapsedTicks: i32): void {
+/** Counts silence, and brings the outputs up to date with it and their settings. `written` has a bit for each. */
+export function updateOutputs(elapsedTicks: i32, written: i32): void {
   const requests = requestCount();
   for (let output = 0; output < R.PWM_COUNT; output++) {
-    const record = output * R.PWM_STRIDE;
-    const heard = requests != requestsSeen && word(R.PWM_SETTING_KEPT_ALIVE_BY + record);
-    const silentTicks = heard ? 0 : min(load<i32>(output << 2, SILENT_TICKS) + elapsedTicks, 0x10000);
+    const result = changetype<R.PwmRecord>(wordPointer(R.PWM + output * R.PWM_STRIDE));
+    const setting = changetype<R.PwmSettingRecord>(wordPointer(R.PWM_SETTING + output * R.PWM_SETTING_STRIDE));
+    const hasNewDuty = (written >> output) & 1;
+    let silentTicks = min(load<i32>(output << 2, SILENT_TICKS) + elapsedTicks, 0x10000);
+    if (hasNewDuty || (setting.keptAliveBy && requests != requestsSeen)) silentTicks = 0;
     store<i32>(output << 2, silentTicks, SILENT_TICKS);
-    const limit = word(R.PWM_SETTING_SILENCE_LIMIT + record);
-    drive(output, word(R.PWM_STATE + record) == R.PWM_STATE_RUNNING && (!limit || silentTicks <= limit));
+
+    let state = R.PWM_STATE_SAFE;
+    let duty: i32 = setting.safeDuty;
+    const limit: i32 = setting.silenceLimit;
+    if (hasNewDuty || (result.state == R.PWM_STATE_RUNNING && (!limit || silentTicks <= limit))) {
+      state = R.PWM_STATE_RUNNING;
+      duty = word(R.PWM_DUTY + output);
+    }
+    duty = pwmSet(output, setting.frequency, duty, setting.safeDuty);
+    if (duty < 0) state = setting.enabled ? R.PWM_STATE_FAULT : R.PWM_STATE_OFF;
+    result.state = <u16>state;
+    result.actualDuty = <u16>max(duty, 0);
+    result.actualFrequency = pwmFrequency(output);
   }
   requestsSeen = requests;
+  publishWords(R.PWM, R.PWM_LENGTH);
 }
 
 /** At the start, and after a change of their settings. */
 export function startOutputs(): void {
-  tickOutputs(0);
+  updateOutputs(0, 0);
   pwmSynchronise();
 }
 
 export function writeDuties(address: i32, count: i32): void {
-  for (let output = address - R.PWM_DUTY; count > 0; count--, output++) {
-    store<i32>(output << 2, 0, SILENT_TICKS);
-    drive(output, true);
-  }
+  updateOutputs(0, ((1 << count) - 1) << (address - R.PWM_DUTY));
 }
 
 export function runPwmCommand(): void {

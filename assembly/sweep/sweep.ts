@@ -4,17 +4,16 @@ import { IoResult } from '../io-result';
 import { clearWords, NO_VALUE, publishWords, stageWide, stageWord, wide, word, wordPointer } from '../registers/image';
 import * as R from '../registers/map';
 import { sweepResult, sweepStart } from '../shim';
-import { findExtremes, findPeak, peakHeight, peakHz } from './peak';
+import { findPeak, peakHeight, peakHz } from './peak';
 import { stageNearestState } from './states';
 
-const POLL_US: i64 = 5000;
+const POLL_US: i64 = 20_000;
 /** Bounds the processor's load, whatever the settings. */
 const SHORTEST_SWEEP_US: i32 = 200_000;
 /** A peak has moved when it has by more than a 200th. */
 const JUMP_DIVISOR: i32 = 200;
 
 export let sweepDueUs: i64 = NEVER;
-let extremesFound = false;
 let heldBack = false;
 
 /** By square roots, one for each bit of 1/degree: the library's `pow` would take more RAM than the whole sweep. */
@@ -32,7 +31,6 @@ function run(): void {
   const points = word(R.SWEEP_SETTING_ENABLED) * word(R.SWEEP_SETTING_POINTS);
   const settlingUs = word(R.SWEEP_SETTING_SETTLING);
   sweepStart(wordPointer(R.SWEEP_FREQUENCY), wordPointer(R.SWEEP_LEVEL), points, settlingUs);
-  extremesFound = false;
   sweepDueUs = points ? nowUs + max(points * settlingUs, SHORTEST_SWEEP_US) : NEVER;
 }
 
@@ -43,7 +41,7 @@ function publishResult(quality: i32): void {
   stageWord(R.SWEEP_PEAK_HEIGHT, good ? peakHeight : NO_VALUE);
   stageWord(R.SWEEP_NEAREST_STATE, 0);
   stageWord(R.SWEEP_DISTANCE, NO_VALUE);
-  if (good) stageNearestState();
+  if (good) stageNearestState(peakHz, peakHeight);
   publishWords(R.SWEEP, R.SWEEP_LENGTH);
 }
 
@@ -69,7 +67,8 @@ function conclude(quality: i32): void {
   heldBack = !heldBack && shown != R.QUALITY_STARTING && (moved || quality != shown);
   if (heldBack) return;
   if (quality != R.QUALITY_PROBE_FAULT) {
-    publishWords(R.SWEEP_FREQUENCY, R.SWEEP_FREQUENCY_LENGTH);
+    // The frequencies stay as the first sweep made them.
+    if (shown != R.QUALITY_GOOD) publishWords(R.SWEEP_FREQUENCY, R.SWEEP_FREQUENCY_LENGTH);
     publishWords(R.SWEEP_LEVEL, R.SWEEP_LEVEL_LENGTH);
   }
   stageWord(R.SWEEP_SWEEPS, word(R.SWEEP_SWEEPS) + 1);
@@ -80,11 +79,6 @@ export function continueSweep(): void {
   const result = sweepResult();
   sweepDueUs = nowUs + POLL_US;
   if (result == IoResult.Busy) return;
-  if (extremesFound) {
-    conclude(result == IoResult.Fault ? R.QUALITY_PROBE_FAULT : findPeak());
-    run();
-  } else {
-    findExtremes();
-    extremesFound = true;
-  }
+  conclude(result == IoResult.Fault ? R.QUALITY_PROBE_FAULT : findPeak());
+  run();
 }

@@ -82,6 +82,28 @@ function gaps(all: Block[]): number[][] {
     .sort(([firstA, endA], [firstB, endB]) => endA - firstA - (endB - firstB));
 }
 
+/** The members that lie on a record's registers. Those of other types, and unused ones, are only stepped over. */
+function recordMembers(block: Block): string[] {
+  const members: string[] = [];
+  let offset = 0;
+  for (const [name, field] of Object.entries(block.fields).sort(([, a], [, b]) => a.offset - b.offset)) {
+    if (!['u16', 'i16', 'u32'].includes(field.type)) continue;
+    for (; offset < field.offset; offset++) members.push(`private word${offset}: u16;`);
+    offset += fieldLength(field);
+    if (!isWide(field)) members.push(`${name}: ${field.type};`);
+    else {
+      members.push(`private ${name}Words: i32;`, `get ${name}(): i32 { return rotl(this.${name}Words, 16); }`);
+      members.push(`set ${name}(value: i32) { this.${name}Words = rotl(value, 16); }`);
+    }
+  }
+  return members;
+}
+
+/** Laid over the image at a record's `wordPointer`, it reaches a field by one operation where `word` takes three. */
+function recordClass([name, block]: [string, Block]): string {
+  return `@unmanaged export class ${name[0].toUpperCase()}${name.slice(1)}Record { ${recordMembers(block).join(' ')} }`;
+}
+
 export function assemblyScriptSource(): string {
   const logicBlocks = blocksOf('logic').map(([, block]) => block);
   const last = logicBlocks[logicBlocks.length - 1];
@@ -104,6 +126,7 @@ export function assemblyScriptSource(): string {
     `export const FIELD_TABLE: usize = memory.data<i32>([${logicBlocks.flatMap(listedFields).flatMap(fieldRow).join(', ')}]);`,
     `export const GAP_TABLE: usize = memory.data<u16>([${gaps(logicBlocks).flat().join(', ')}]);`,
     `export const INPUT_TABLE: usize = memory.data<u16>([${inputRows.join(', ')}]);`,
+    ...blocksOf('logic').map(recordClass),
     '',
   ].join('\n');
 }

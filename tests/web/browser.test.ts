@@ -66,6 +66,27 @@ describe.skipIf(lacks('chromium', executablePath !== undefined))('the page in a 
   });
   afterAll(() => browser.close());
 
+  it('enables the sweep, plots its curve and teaches a state; and calibrates a probe', async () => {
+    const { page } = await opened({ ...PLANT, analog: [{ millivolts: 1000 }], sweep: { resonance_hz: 90_000 } });
+    const enable = async (button: string) => {
+      await press(page, button);
+      await page.getByRole('dialog').getByLabel('Enabled').selectOption('on');
+      await press(page, 'Save');
+    };
+    await tab(page, 'Probes');
+    await shows(card(page, 'Sweep'), /unused/);
+    await enable('Set up the sweep');
+    await shows(card(page, 'Sweep'), /good.* (89\.[89]|90\.[01])\d kHz/);
+    await eventually(async () => expect(await colouredPixels(card(page, 'Sweep'))).toBeGreaterThan(500));
+    await press(page, 'Teach a state');
+    await submit(page, { Name: '<i>dry' });
+    await shows(card(page, 'Taught states'), /<i>dry .* nearest/);
+    await enable('Set up analog input 1');
+    await press(page, 'Calibrate analog input 1');
+    await submit(page, { 'At 0 %, mV': '500', 'At 100 %, mV': '1500' });
+    await shows(card(page, 'Analog probes'), /50\.00 % good 1000 mV/);
+  });
+
   it('shows values, qualities, ages and a trend, and follows the unit', async () => {
     const { page, virtual } = await opened(PLANT, { simulated: false });
     await shows(row(page, 0), /60\.50 °C good \d\.\d s/);

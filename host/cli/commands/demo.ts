@@ -44,6 +44,10 @@ async function commission(board: Wiregauge): Promise<void> {
     temperatureChannel: Object.keys(SENSORS).indexOf('Tank water'),
     geometry: { shape: 'upright', heightMm: 1500, litres: 2000 },
   });
+  await board.analog(1).configure({ enabled: 'on', zeroMillivolts: 2400, fullMillivolts: 1100 });
+  await board.write('sweepState', 0, { name: 'dry', peakFrequency: 250_000, peakHeight: 2000 });
+  await board.write('sweepState', 1, { name: 'wet', peakFrequency: 140_000, peakHeight: 1300 });
+  await board.sweep.configure({ enabled: 'on' });
 }
 
 function withoutIdleInputs(snapshot: Snapshot): Snapshot {

@@ -79,4 +79,4 @@ function mount({ body, watch }: Card): void {
   watch<AnalogView[]>('analog', show);
 }
 
-export const panels: Panel[] = [{ tab: 'Probes', title: 'Analog probes', order: 350, width: 6, mount }];
+export const panels: Panel[] = [{ tab: 'Probes', title: 'Analog probes', order: 650, width: 6, mount }];

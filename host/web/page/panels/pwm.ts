@@ -55,4 +55,4 @@ function mount({ body, tools, watch }: Card): void {
   watch<PwmView[]>('pwm', show);
 }
 
-export const panels: Panel[] = [{ tab: 'Probes', title: 'PWM outputs', order: 360, width: 6, mount }];
+export const panels: Panel[] = [{ tab: 'Probes', title: 'PWM outputs', order: 660, width: 6, mount }];

@@ -115,6 +115,6 @@ function mountStates({ body, tools, watch }: Card): void {
 }
 
 export const panels: Panel[] = [
-  { tab: 'Probes', title: 'Sweep', order: 370, width: 8, mount: mountCurve },
-  { tab: 'Probes', title: 'Taught states', order: 380, width: 4, mount: mountStates },
+  { tab: 'Probes', title: 'Sweep', order: 670, width: 8, mount: mountCurve },
+  { tab: 'Probes', title: 'Taught states', order: 680, width: 4, mount: mountStates },
 ];
