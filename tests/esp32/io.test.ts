@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { blocks } from '../../host/registers/index.js';
 import { ledcHz } from '../../host/virtual/io.js';
@@ -29,7 +30,7 @@ describe.skipIf(noRig)('the ADC', () => {
 
   it('does not open without its calibration, and gives no sample after an error', () => {
     const [open, read] = [`open ${ANALOG} 34`, `adc ${ANALOG}`];
-    const rig = io('esp32', '/fail create_scheme', open, open, 'counts 34 400', '/fail adc_oneshot_read', read, read);
+    const rig = io('esp32', '/fail adc_cali_create_scheme_line_fitting', open, open, 'counts 34 400', '/fail adc_oneshot_read', read, read);
     expect(rig.results).toEqual([0, 1, FAULT, 400]);
   });
 
@@ -138,5 +139,31 @@ describe.skipIf(noRig)('LEDC', () => {
     const rig = io('esp32-c6', open, failing, set, `close ${PWM1}`, 'scope 15', open, set);
     expect(rig.results).toEqual([1, 0, 0, 100_000, 1, 100_000]);
     expect(rig.one('scope').hz).toBe(0);
+  });
+});
+
+describe.skipIf(noRig)('these drivers', () => {
+  const api = readFileSync(new URL('doubles/idf-io.h', import.meta.url), 'utf8');
+  const calls = [...api.matchAll(/^RESULT (\w+)/gm)].map(([, name]) => name);
+  const wave = (counts: number) => [`wave ${PWM1} 1000 13 ${counts}`, '/wait 2000'];
+  // Each script: what opens, and what the shim goes on to do only if that succeeded.
+  const scripts: [RegExp, string[], string[], RegExp][] = [
+    [/^adc/, [`open ${ANALOG} 0`], [`adc ${ANALOG}`, `close ${ANALOG}`], /io_to|new|config|create/],
+    [
+      /^i2c/,
+      [`open ${SDA} 2`, `open ${SCL} 3`],
+      ['i2c 0x48 1 7', '/wait 2000', 'i2c 0x48 1 -1', '/wait 2000', `close ${SCL}`],
+      /new|add/,
+    ],
+    [/./, [`open ${PWM1} 15`], [...wave(1), ...wave(2), 'together', `close ${PWM1}`], /^$/],
+  ];
+
+  it.each(calls)('notice a failure of %s', (call) => {
+    const [, opening, rest, whileOpening] = scripts.find(([family]) => family.test(call))!;
+    const chip = call.includes('curve') ? 'esp32-c6' : 'esp32';
+    const rig = io(chip, `/fail ${call}`, opening, whileOpening.test(call) ? [] : rest);
+    expect(rig.one('failed').function).toBe(call);
+    expect(rig.results[opening.length - 1]).toBe(whileOpening.test(call) ? 0 : 1);
+    expect(rig.failures).toBeGreaterThan(0);
   });
 });

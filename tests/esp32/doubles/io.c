@@ -47,25 +47,28 @@ esp_err_t adc_oneshot_read(adc_oneshot_unit_handle_t unit, adc_channel_t channel
 
 // On the heap, so that the sanitizer sees a use after deleting.
 static esp_err_t create_scheme(adc_cali_handle_t *scheme) {
-  DRIVER_CALL();
   *scheme = memset(malloc(1), 100, 1);
   return ESP_OK;
 }
 
 esp_err_t adc_cali_create_scheme_curve_fitting(const adc_cali_curve_fitting_config_t *config, adc_cali_handle_t *scheme) {
+  DRIVER_CALL();
   return create_scheme(scheme);
 }
 
 esp_err_t adc_cali_create_scheme_line_fitting(const adc_cali_line_fitting_config_t *config, adc_cali_handle_t *scheme) {
+  DRIVER_CALL();
   return create_scheme(scheme);
 }
 
 esp_err_t adc_cali_delete_scheme_line_fitting(adc_cali_handle_t scheme) {
+  DRIVER_CALL();
   free(scheme);
   return ESP_OK;
 }
 
 esp_err_t adc_cali_delete_scheme_curve_fitting(adc_cali_handle_t scheme) {
+  DRIVER_CALL();
   return adc_cali_delete_scheme_line_fitting(scheme);
 }
 
@@ -136,6 +139,7 @@ esp_err_t i2c_master_transmit_receive(i2c_master_dev_handle_t device, const uint
 }
 
 esp_err_t i2c_master_transmit(i2c_master_dev_handle_t device, const uint8_t *out, size_t out_bytes, int timeout_ms) {
+  DRIVER_CALL();
   return i2c_master_transmit_receive(device, out, out_bytes, NULL, 0, timeout_ms);
 }
 

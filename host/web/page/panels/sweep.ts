@@ -72,12 +72,12 @@ function drawCurve(plot: Plot, curve: SweepView['curve']): void {
 
 /** Of a decade's ticks, those that have room for a label. */
 function labelled(tick: number): number | null {
-  return /^[1235]/.test(String(tick)) ? tick : null;
+  return /^[0.]*[1235]0*$/.test(String(tick)) ? tick : null;
 }
 
 function mountCurve({ body, tools, watch }: Card): void {
   const plot = new Plot('Envelope against frequency', 260);
-  const summary = h('div');
+  const summary = h('div', { class: 'padded columns' });
   let drawn: SweepView | undefined;
   body.append(summary, plot.element);
   tools.append(button('Set up', setUp, 'Set up the sweep'));
