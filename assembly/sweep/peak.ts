@@ -38,7 +38,7 @@ export function findPeak(): i32 {
   let frequencies: f32 = 0;
   let periods: f32 = 0;
   let inUpperHalf: u64 = 0;
-  for (point = first + POINT_BYTES; <i32>load<u16>(point) > foot; ) {
+  for (point = first + POINT_BYTES; <i32>load<u16>(point) > foot;) {
     const weight = <i32>load<u16>(point) - half;
     if (weight > 0) {
       // A frequency has as many words as a level has bytes.

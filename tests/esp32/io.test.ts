@@ -30,7 +30,16 @@ describe.skipIf(noRig)('the ADC', () => {
 
   it('does not open without its calibration, and gives no sample after an error', () => {
     const [open, read] = [`open ${ANALOG} 34`, `adc ${ANALOG}`];
-    const rig = io('esp32', '/fail adc_cali_create_scheme_line_fitting', open, open, 'counts 34 400', '/fail adc_oneshot_read', read, read);
+    const rig = io(
+      'esp32',
+      '/fail adc_cali_create_scheme_line_fitting',
+      open,
+      open,
+      'counts 34 400',
+      '/fail adc_oneshot_read',
+      read,
+      read,
+    );
     expect(rig.results).toEqual([0, 1, FAULT, 400]);
   });
 
@@ -153,7 +162,7 @@ describe.skipIf(noRig)('these drivers', () => {
       /^i2c/,
       [`open ${SDA} 2`, `open ${SCL} 3`],
       ['i2c 0x48 1 7', '/wait 2000', 'i2c 0x48 1 -1', '/wait 2000', `close ${SCL}`],
-      /new|add/,
+      /new|add_device/,
     ],
     [/./, [`open ${PWM1} 15`], [...wave(1), ...wave(2), 'together', `close ${PWM1}`], /^$/],
   ];

@@ -183,8 +183,7 @@ esp_err_t ledc_set_duty(int mode, int channel, uint32_t duty) {
 
 static void end_period(void *duty_start) { *(bool *)duty_start = false; }
 
-esp_err_t ledc_update_duty(int mode, int channel) {
-  DRIVER_CALL();
+static esp_err_t start_duty(int mode, int channel) {
   bool *duty_start = &LEDC.channel_group[mode].channel[channel].conf1.duty_start;
 #if CONFIG_IDF_TARGET_ESP32
   require(!*duty_start, "the ESP32 gets no duty while it would spin for the last, interrupts masked");
@@ -197,6 +196,11 @@ esp_err_t ledc_update_duty(int mode, int channel) {
   return ESP_OK;
 }
 
+esp_err_t ledc_update_duty(int mode, int channel) {
+  DRIVER_CALL();
+  return start_duty(mode, channel);
+}
+
 esp_err_t ledc_channel_config(const ledc_channel_config_t *config) {
   DRIVER_CALL();
   require(!reserved[config->gpio_num], "LEDC gets no pin that is still reserved");
@@ -205,7 +209,7 @@ esp_err_t ledc_channel_config(const ledc_channel_config_t *config) {
   ledc_channels[config->channel].pin = config->gpio_num;
   ledc_channels[config->channel].timer = config->timer_sel;
   ledc_channels[config->channel].staged_duty = config->duty;
-  return ledc_update_duty(config->speed_mode, config->channel);
+  return start_duty(config->speed_mode, config->channel);
 }
 
 esp_err_t ledc_stop(int mode, int channel, uint32_t idle_level) {
