@@ -1,10 +1,12 @@
 // What the board takes and refuses, whoever the master is.
 import { createHmac } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { bytesToWords, wordsToBytes } from '../../host/client/fields.js';
 import { blocks, ConnectionError, returnToBuiltIn, updateLogic, Wiregauge } from '../../host/client/index.js';
 import { upload } from '../../host/client/update/upload.js';
+import { MemoryFlash } from '../../host/virtual/index.js';
 import { tapped } from '../client/support.js';
 import { exceptionOf } from '../support/puppet.js';
 import { bench, BUILT_IN, FOURTH, hashOf, interrupt, isChunk, KEY, OTHER_KEY, padded } from './support.js';
@@ -307,4 +309,18 @@ describe('an upload', () => {
     rig.flash.capacityBytes = Infinity;
     expect((await rig.update(SECOND)).hash).toBe(hashOf(SECOND));
   });
+});
+
+// Boards in the field have these bytes: never make the sample again, add one.
+it('a board with update records of format 1 keeps its key, its counter, its module and its fall-back', async () => {
+  const sample = JSON.parse(readFileSync(new URL('../shim/stored/update-1.json', import.meta.url), 'utf8'));
+  const flash = new MemoryFlash();
+  for (const [name, hex] of Object.entries<string>(sample))
+    flash.blobs.set(name, new Uint8Array(Buffer.from(hex, 'hex')));
+  const rig = await bench({ flash, key: undefined });
+  expect(await rig.logic()).toMatchObject({ version: '3.0.0', running: true, outcome: 'kept', fallBack: 'uploaded' });
+  expect((await rig.status()).counter).toBe(4);
+  for (let crashes = 0; crashes < 3; crashes++) rig.board.crash('panic');
+  expect((await rig.logic()).version).toBe('2.0.0');
+  expect(await rig.command('builtIn')).toBe('none');
 });
