@@ -4,7 +4,7 @@
 type Node = string | List;
 type List = Node[];
 
-const INVERSES = new Map(
+const INVERSES = new Map<string, string>(
   ['eq ne', 'lt_s ge_s', 'lt_u ge_u', 'gt_s le_s', 'gt_u le_u'].flatMap((pair) => {
     const [a, b] = pair.split(' ');
     return ['i32', 'i64'].flatMap((type) => [
