@@ -119,8 +119,8 @@ export function startBulk(bus: Bus): void {
   bus.bulkPolls = polls && !bus.parasite;
   bus.bulkHoldMs = bus.parasite ? longestMs : 0;
   bus.longestWaitMs = max(longestMs, CLONE_CONVERSION_MS);
-  // A search pass takes longer than a read, so a round is spread over as many as 7 cycles.
-  bus.passCredit = max(3, 1 + bus.deviceCount / 7);
+  // A search pass takes longer than a read, so a round is spread over up to 7 cycles, and over fewer of longer ones.
+  bus.passCredit = max(3, (bus.deviceCount - 13) >> 1);
   transaction.begin(Select.Skip, 0);
   transaction.put(CONVERT_T);
   transaction.hold(bus.bulkHoldMs, bus.usesStrongPullUp);

@@ -16,8 +16,9 @@ const THERMOCOUPLE_FLAGS: i32 =
   R.CHANNEL_DETAIL_FLAGS_THERMOCOUPLE_OPEN |
   R.CHANNEL_DETAIL_FLAGS_THERMOCOUPLE_SHORT_TO_GROUND |
   R.CHANNEL_DETAIL_FLAGS_THERMOCOUPLE_SHORT_TO_SUPPLY;
-/** Beyond this sampling period, in ticks, the conversion before the last is no longer recent. */
-const RECENT_PERIOD: i32 = 10;
+const MIN_SETUP_INTERVAL_US: i32 = 500_000;
+/** In ticks: how much of a value's life must be left for it to be worth publishing again. */
+const RECENT_MARGIN: i32 = 10;
 
 /** The temperature word and the count. */
 export function signatureOf(bytes: usize): i32 {
@@ -60,7 +61,8 @@ function needsAnotherConversion(sensor: Thermometer, bytes: usize, measured: boo
     return false;
   }
   // Taking the last conversion twice does no harm, unless it is old or would confirm its own jump.
-  const harmless = sensor.bus!.samplingPeriod <= RECENT_PERIOD && !sensor.hasCandidate;
+  const recent = word(sensor.ageAddress) + sensor.bus!.samplingPeriod + RECENT_MARGIN <= sensor.staleAge;
+  const harmless = recent && !sensor.hasCandidate;
   if (measured || (sensor.proven && (sensor.acknowledged || harmless))) return false;
   // A bulk conversion cannot be polled where parasites share the bus.
   if (unconverted && pollable && sensor.bus!.parasite) return (sensor.needsMeasuring = true);
@@ -79,7 +81,10 @@ export function judgeConversion(sensor: Thermometer, bytes: usize, reading: Read
   const starved = reading.quality == R.QUALITY_SUPPLY_TOO_WEAK;
   if (starved || wasReset(sensor, bytes, reading)) {
     sensor.count(starved ? R.CHANNEL_DETAIL_SUPPLY_FAULTS : R.CHANNEL_DETAIL_RESETS);
-    return sensor.giveUp(starved ? R.QUALITY_SUPPLY_TOO_WEAK : R.QUALITY_SENSOR_RESET);
+    sensor.giveUp(starved ? R.QUALITY_SUPPLY_TOO_WEAK : R.QUALITY_SENSOR_RESET);
+    // One that fails at once would otherwise keep the bus to itself.
+    sensor.dueUs = max(nowUs, sensor.convertUs + MIN_SETUP_INTERVAL_US);
+    return;
   }
   sensor.phase = Phase.ConvertT;
   if (failedToConvert(sensor)) return sensor.fail(R.QUALITY_STALE);

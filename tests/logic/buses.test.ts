@@ -85,6 +85,14 @@ describe('a bus', () => {
     }
   });
 
+  it('of parasites reads on beside powered sensors that fail at once', async () => {
+    const [good, failing] = [sensors(10, { parasite: true }), sensors(12, {}, 20)];
+    const rig = await boot(oneBus([...good, ...failing]), 6);
+    for (const { rom } of failing) rig.apply({ device: rom, starved: 'reset' });
+    expect(rig.watch(() => qualitiesOf(rig, good), 12)).toEqual(['1']);
+    expect(qualitiesOf(rig, failing)).toBe('5');
+  });
+
   it('shows a cut cable within 3 s, and reads again within 10 s of its mending', async () => {
     const devices = sensors(30);
     const rig = await boot(oneBus(devices), 6);
