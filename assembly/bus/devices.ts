@@ -10,6 +10,7 @@ import { recordEvent } from './events';
 export const DEVICES: i32 = R.DEVICE_COUNT;
 /** A reading this fresh, in ticks, proves that a device is there whatever a search says. */
 const JUST_READ_AGE: i32 = 8;
+const URGENT_PASSES: i32 = 3;
 
 @unmanaged
 export class Device {
@@ -92,8 +93,10 @@ export function romSeen(bus: Bus, rom: u64): Device | null {
   device.rom = rom;
   device.bus = bus;
   device.seen = device.inDoubt = bus.needsVerifying = true;
+  bus.urgentPasses = URGENT_PASSES;
   // An id that is already bound needs no second opinion.
   adopt(device);
+  if (device.channel != null) deviceSeen(device);
   return device;
 }
 

@@ -10,7 +10,6 @@ import { Bus, Scan } from './bus';
 import { Device, deviceMissed, deviceSeen, nextDevice, romSeen } from './devices';
 import { isNoisy } from './health';
 
-const URGENT_PASSES: i32 = 3;
 const KEY_FAMILY: i32 = 0x01;
 const PROBE_INTERVAL_US: i32 = 20_000;
 const FAST_ROUND_INTERVAL_MS: i32 = 150;
@@ -61,7 +60,6 @@ function takeFinding(bus: Bus, scan: Scan): void {
   if (device != null && device.rom == bus.pass.path && device.bus == bus) deviceSeen(device);
   else device = romSeen(bus, bus.pass.path);
   if (device == null) return;
-  if (!device.confirmed) bus.urgentPasses = URGENT_PASSES;
   const last = scan.last;
   if (last == null) scan.first = device;
   else last.successor = device;

@@ -11,14 +11,16 @@ import { Phase } from './thermometer-driver';
 import { limitBytesOf } from './thermometer-setup';
 
 const CLONE_POWER_ON_RAW: i32 = 0x0190;
+/** Byte 6 of a genuine part that has measured a whole degree. */
+const MEASURED_COUNT: i32 = 0x10;
 const DS18S20_POWER_ON_RAW: i32 = 0x00aa;
 const THERMOCOUPLE_FLAGS: i32 =
   R.CHANNEL_DETAIL_FLAGS_THERMOCOUPLE_OPEN |
   R.CHANNEL_DETAIL_FLAGS_THERMOCOUPLE_SHORT_TO_GROUND |
   R.CHANNEL_DETAIL_FLAGS_THERMOCOUPLE_SHORT_TO_SUPPLY;
 const MIN_SETUP_INTERVAL_US: i32 = 500_000;
-/** In ticks: how much of a value's life must be left for it to be worth publishing again. */
-const RECENT_MARGIN: i32 = 10;
+/** Beyond this sampling period, in ticks, the conversion before the last is no longer recent. */
+const RECENT_PERIOD: i32 = 10;
 
 /** The temperature word and the count. */
 export function signatureOf(bytes: usize): i32 {
@@ -29,7 +31,7 @@ export function signatureOf(bytes: usize): i32 {
 export function holdsPowerOnValue(sensor: Thermometer): bool {
   const raw = sensor.signature & 0xffff;
   if (sensor.model == R.CHANNEL_DETAIL_MODEL_DS18S20) return raw == DS18S20_POWER_ON_RAW;
-  return raw == POWER_ON_RAW || raw == CLONE_POWER_ON_RAW;
+  return raw == POWER_ON_RAW || (raw == CLONE_POWER_ON_RAW && sensor.signature >> 16 != MEASURED_COUNT);
 }
 
 /** A sensor that always answers busy to its own Convert T did not, so its scratchpad holds an older conversion. */
@@ -61,7 +63,7 @@ function needsAnotherConversion(sensor: Thermometer, bytes: usize, measured: boo
     return false;
   }
   // Taking the last conversion twice does no harm, unless it is old or would confirm its own jump.
-  const recent = word(sensor.ageAddress) + sensor.bus!.samplingPeriod + RECENT_MARGIN <= sensor.staleAge;
+  const recent = sensor.quality == R.QUALITY_GOOD && sensor.bus!.samplingPeriod <= RECENT_PERIOD;
   const harmless = recent && !sensor.hasCandidate;
   if (measured || (sensor.proven && (sensor.acknowledged || harmless))) return false;
   // A bulk conversion cannot be polled where parasites share the bus.

@@ -80,7 +80,7 @@ export class Channel {
     await this.board.write('channelName', this.number, { text: name });
   }
 
-  /** Puts the sensor of channel `from`, or else the one that arrived last, in place of this channel's dead one. */
+  /** Puts the sensor of channel `from`, or else the last new one, in place of this channel's dead one. */
   async replaceSensor(from?: number): Promise<void> {
     const argument = from === undefined ? 0 : checkNumber('channel', from, 0, CHANNELS) + 1;
     await explainRefusal(

@@ -67,7 +67,7 @@ export const controlBlocks = {
       "| 2 | Channel | | Takes them back from there, into the channel's settings where those were set |",
       '| 3 | Channel | | Measures a conversion, adds 20 %, and stores that as the conversion time |',
       '| 4 | Channel | TH, TL | Sets the two user bytes, until the sensor is next found. Refused while alarm limits occupy them |',
-      "| 5 | Channel | Channel + 1, or 0 | Moves that channel's sensor, or the thermometer that arrived last, into a channel whose sensor is dead |",
+      "| 5 | Channel | Channel + 1, or 0 | Moves that channel's sensor, or the last thermometer that arrived without a channel, into a channel whose sensor is dead |",
       '| 6 | Bus, from 0 | | Starts a conversion in all its sensors at once |',
       '| 7 | Bus, from 0 | | Runs an alarm search |',
       '| 8 | Bus, from 0 | | Numbers its DS28EA00s in cable order |',

@@ -74,6 +74,7 @@ describe('a bus', () => {
   it.each([
     [30, {}],
     [20, { parasite: true }],
+    [27, { parasite: true }],
     [30, { parasite: true }],
   ])('of %i sensors (%o) reads a new one within 10 s while the rest read on', async (count, keys) => {
     const newcomers = sensors(4, { ...keys, connected: false }, 100);

@@ -22,6 +22,14 @@ describe('thermometers', () => {
     expect(rig.plant.violations).toEqual([]);
   });
 
+  it.each([{}, { parasite: true }])('120 read within 5 s of a restart that they sat through (%o)', async (keys) => {
+    const buses = [0, 1, 2, 3].map((bus) => ({ devices: sensors(30, keys, 30 * bus) }));
+    const rig = await boot({ buses }, 5);
+    rig.apply({ reboot: true, sensors_stay_powered: true });
+    rig.advance(5);
+    expect(rig.board.peek(1400, 120)).toEqual(Array(120).fill(Quality.good));
+  });
+
   it('all stay good when 120 share one bus', async () => {
     const rig = await boot(oneBus(sensors(120)), 16);
     expect(rig.watch(() => rig.board.peek(1400, 120).every((quality) => quality === 1), 10)).toEqual([true]);

@@ -115,7 +115,7 @@ export function register(program: Command): void {
   boardCommand(channels, 'replace')
     .description("move a new sensor into a dead one's channel, which keeps its name and settings")
     .argument('<channel>', `the dead one: ${CHANNEL_HELP}`)
-    .argument('[new]', 'the channel that the new sensor took; the sensor that arrived last unless given')
+    .argument('[new]', 'the channel that the new sensor took; the last sensor that arrived without one, unless given')
     .action((reference: string, source: string | undefined, options: Options) =>
       withBoard(options, (board) => replace(board, reference, source, options)),
     );

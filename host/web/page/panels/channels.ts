@@ -36,7 +36,7 @@ function sparkline(channel: number): SVGElement {
 function replacing({ channel }: Row, all: readonly Row[]): Section {
   const others = all.filter((row) => row.channel !== channel && row.quality === 'good');
   const from = choiceField('New sensor', [
-    ['', 'The one that arrived last'],
+    ['', 'The last new one'],
     ...others.map((row) => [row.channel, `${channelLabel(row)} (${row.rom})`] as const),
   ]);
   return {
