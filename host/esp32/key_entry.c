@@ -31,7 +31,9 @@ static int digit_value(char digit) { return digit <= '9' ? digit - '0' : (digit 
 
 static bool parse(const char *text) {
   if (strlen(text) != 2 * WG_KEY_BYTES || strspn(text, "0123456789abcdefABCDEF") != 2 * WG_KEY_BYTES) return false;
-  for (int i = 0; i < WG_KEY_BYTES; i++) key[i] = (uint8_t)(digit_value(text[2 * i]) << 4 | digit_value(text[2 * i + 1]));
+  for (int i = 0; i < WG_KEY_BYTES; i++) {
+    key[i] = (uint8_t)(digit_value(text[2 * i]) << 4 | digit_value(text[2 * i + 1]));
+  }
   return true;
 }
 

@@ -70,8 +70,9 @@ static void print_wiring(const wg_pins *pins, const uint16_t *line, uint16_t fau
 #define UPDATE(name) update[WG_REG_UPDATE_##name - WG_REG_UPDATE]
 
 static void print_module(const uint16_t *update) {
-  printf("Module: %s, SHA-256 %08lx...; %s\n", UPDATE(SOURCE) == WG_REG_UPDATE_SOURCE_UPLOADED ? "uploaded" : "built in",
-         wide(&UPDATE(HASH)), UPDATE(STATE) == WG_REG_UPDATE_STATE_NO_KEY ? "no key, so no updates" : "a key is set");
+  printf("Module: %s, SHA-256 %08lx...; %s\n",
+         UPDATE(SOURCE) == WG_REG_UPDATE_SOURCE_UPLOADED ? "uploaded" : "built in", wide(&UPDATE(HASH)),
+         UPDATE(STATE) == WG_REG_UPDATE_STATE_NO_KEY ? "no key, so no updates" : "a key is set");
 }
 
 void wg_report_status(const wg_profile *profile, const wg_pins *pins) {

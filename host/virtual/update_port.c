@@ -10,7 +10,8 @@ HOST("moduleWrite") bool host_module_write(int slot, uint32_t offset, const uint
 HOST("moduleRead") bool host_module_read(int slot, uint32_t offset, uint8_t *bytes, size_t length);
 HOST("sha256") void host_sha256(const uint8_t *bytes, size_t length, uint8_t *digest, size_t digest_bytes);
 HOST("hmacSha256")
-void host_hmac(const uint8_t *key, size_t key_bytes, const uint8_t *bytes, size_t length, uint8_t *mac, size_t mac_bytes);
+void host_hmac(const uint8_t *key, size_t key_bytes, const uint8_t *bytes, size_t length, uint8_t *mac,
+               size_t mac_bytes);
 HOST("random") void host_random(uint8_t *bytes, size_t length);
 
 // What stands for mapped flash, so it is not counted as RAM. It follows each change of the flash, as a mapping does.

@@ -128,7 +128,7 @@ describe('the real logic', () => {
   it.each([
     ['powered', {}],
     ['parasitic', { parasite: true }],
-  ])('reads 120 %s sensors all through an upload, and again after the switch', async (_kind, keys) => {
+  ])('reads 120 %s sensors all through an upload, and again within 5 s of the switch', async (_kind, keys) => {
     const buses = [0, 30, 60, 90].map((first) => ({ devices: sensors(30, keys, first) }));
     const rig = await bench({ logic: REAL_LOGIC, plant: { buses, tanks: [{ hz: 40_000 }] } });
     const { board, client } = rig;
@@ -149,6 +149,7 @@ describe('the real logic', () => {
       board.advance(0.02);
       values().forEach((value, channel) => expect(value).toBeOneOf([0x8000, before[channel]]));
     }
+    expect(board.nowUs - switchUs).toBeLessThan(5e6);
     expect(values()).toEqual(before);
     // So two modules were never in RAM at once, and the first left nothing behind.
     expect(board.heap).toMatchObject({ peak, used });

@@ -34,8 +34,8 @@ esp_err_t esp_partition_write(const esp_partition_t *partition, size_t offset, c
   return ESP_OK;
 }
 
-esp_err_t esp_partition_mmap(const esp_partition_t *partition, size_t offset, size_t size, int memory, const void **bytes,
-                             esp_partition_mmap_handle_t *handle) {
+esp_err_t esp_partition_mmap(const esp_partition_t *partition, size_t offset, size_t size, int memory,
+                             const void **bytes, esp_partition_mmap_handle_t *handle) {
   PARTITION_CALL();
   require(!mapped[partition - partitions], "a partition is mapped once, since each handle takes heap");
   mapped[partition - partitions] = true;
