@@ -19,6 +19,8 @@
 #define MAX_BACK_OFF_US (32 * SECOND_US)
 // A logic that ran this long starts from the first back-off again.
 #define HEALTHY_RUN_US (60 * SECOND_US)
+// A device may still be answering the old module's last pulse, which the new one would take for a short.
+#define CHANGE_PAUSE_US 1000
 #define MAX_EXCEPTION_CODE 11
 
 static const char silent[] = "the logic published nothing for a second";
@@ -83,7 +85,7 @@ static void follow_module_change(void) {
   wg_image_set(WG_REG_BOARD_LOGIC_STATE, WG_REG_BOARD_LOGIC_STATE_STARTING);
   wg_update_show();
   back_off_us = FIRST_BACK_OFF_US;
-  start_at_us = wg_port_now_us();
+  start_at_us = wg_port_now_us() + CHANGE_PAUSE_US;
 }
 
 static wg_fault start_logic(void) {

@@ -2,7 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { exportConfig, Quality, returnToBuiltIn } from '../../host/client/index.js';
 import { upload } from '../../host/client/update/upload.js';
-import { MemoryFlash } from '../../host/virtual/index.js';
+import { MemoryFlash, VirtualBoard } from '../../host/virtual/index.js';
 import { blocks, sensors } from '../logic/rig.js';
 import { after, bench, FOURTH, hashOf, hungryModule, interrupt, KEY, LOOP, padded, REAL_LOGIC } from './support.js';
 import { SECOND, SETTING, smallModule, THIRD, TRAP, type Bench } from './support.js';
@@ -153,6 +153,20 @@ describe('the real logic', () => {
     expect(values()).toEqual(before);
     // So two modules were never in RAM at once, and the first left nothing behind.
     expect(board.heap).toMatchObject({ peak, used });
+  });
+
+  it('does not take a sensor that still answers its predecessor for a short', async () => {
+    const options = { logic: REAL_LOGIC, plant: { buses: [{ devices: sensors(1) }] } };
+    const first = await bench(options);
+    await first.update(NEXT);
+    // Across the first reset and its presence pulse.
+    for (let afterUs = 400; afterUs < 1000; afterUs += 50) {
+      const board = await VirtualBoard.create({ ...options, flash: first.flash.clone() });
+      board.advance(afterUs / 1e6);
+      board.setKey(null);
+      board.advance(0.2);
+      expect(board.peek(blocks.channelQuality.address, 1)).toEqual([Quality.starting]);
+    }
   });
 
   it('finds its settings again after a module that stored a newer format', async () => {
