@@ -39,6 +39,8 @@ export class Channel {
   /** The driver's; 0 starts it afresh. */
   phase: i32;
   failures: i32;
+  /** A digest of the last scratchpad that passed its CRC. */
+  private heard: u32;
 
   get isThermometer(): bool {
     return this.index < THERMOMETERS;
@@ -68,6 +70,13 @@ export class Channel {
   /** When the sampling period asks for the next conversion. */
   get nextSampleUs(): i64 {
     return this.convertUs + <i64>this.bus!.samplingPeriod * TICK_US;
+  }
+
+  /** CRC-8 passes some reads with four wrong bits, so on a bus that has just had errors new bytes are read twice. */
+  needsRereading(scratchpad: usize): bool {
+    const before = this.heard;
+    this.heard = load<u32>(scratchpad) ^ rotl(load<u32>(scratchpad, 4), 13);
+    return this.heard != before && (this.bus!.noise | this.failures) != 0;
   }
 
   /** A transaction failed, in a way that another try may cure. */

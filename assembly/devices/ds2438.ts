@@ -168,6 +168,7 @@ export function finishMonitor(monitor: Monitor, transaction: Transaction): void 
     // A page of zeros is what a monitor with everything switched off holds at power-on.
     const blank = quality == R.QUALITY_BUS_SHORTED && phase == Phase.ReadConfig;
     if (quality != R.QUALITY_GOOD && !blank) return monitor.fail(quality);
+    if (monitor.needsRereading(transaction.reply)) return;
     if (!takePage(monitor, transaction.reply)) {
       monitor.phase = Phase.RecallConfig;
       return monitor.fail(R.QUALITY_SENSOR_RESET);

@@ -110,6 +110,7 @@ function polled(sensor: Thermometer, done: bool): void {
 function scratchpadRead(sensor: Thermometer, bytes: usize): void {
   const quality = checkScratchpad(bytes);
   if (quality != R.QUALITY_GOOD) return sensor.fail(quality);
+  if (sensor.needsRereading(bytes)) return;
   const reading = changetype<Reading>(READING);
   decodeScratchpad(familyOf(sensor.rom), bytes, reading);
   if (sensor.phase == Phase.ReadResult) judgeConversion(sensor, bytes, reading);

@@ -37,7 +37,7 @@ describe('over TCP', () => {
     let server = await serveTcp(runner, 0);
     const client = await connect(server.url);
     await client.channel(0).setName('Flow');
-    await expect(client.readWords(999, 1)).rejects.toMatchObject({ name: 'RefusedError', exceptionCode: 2 });
+    await expect(client.readWords(1199, 1)).rejects.toMatchObject({ name: 'RefusedError', exceptionCode: 2 });
     const samples = client.watch({ intervalSeconds: 0 });
     expect(await nextCelsius(samples)).toBe(21.5625);
     await server.close();

@@ -31,6 +31,20 @@ describe('a bus', () => {
     expect(rig.watch(() => qualitiesOf(rig, sensors(10)), 10)).toEqual(['1']);
   });
 
+  it('that has errors publishes no bytes that it has read only once, though their CRC is good', async () => {
+    const rom = romOf(1);
+    const rig = await boot(oneBus([{ rom, scratchpad: '98014B467FFF081022' }]), 4);
+    const sensor = rig.plant.thermometer(rom);
+    const command = sensor.command.bind(sensor);
+    const answers = ['98014B467FFF081023', 'A7014B467FFF0910E0', '98014B467FFF081022'];
+    sensor.command = (code) => {
+      if (code === 0xbe && answers.length > 0) sensor.configure({ scratchpad: answers.shift() });
+      return command(code);
+    };
+    expect(rig.watch(() => rig.celsius(rom), 3)).toEqual([25.5]);
+    expect(answers).toEqual([]);
+  });
+
   it('that is too noisy shows CRC errors within 3 s', async () => {
     const rig = await boot(oneBus(sensors(10)), 3);
     rig.apply({ bus: 1, bit_error_rate: 0.1 });

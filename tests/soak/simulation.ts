@@ -15,6 +15,7 @@ class Storm {
   private endings = [];
   private spiked = [];
   private tankSilent = false;
+  private signalBackUs = -Infinity;
 
   constructor(
     private readonly rig,
@@ -85,13 +86,15 @@ class Storm {
   }
 
   private silenceTank() {
-    if (this.tankSilent) return;
+    // Dropouts this close together are beyond the gate's filter, as docs/level.md says.
+    if (this.tankSilent || this.rig.board.nowUs < this.signalBackUs + 0.5e6) return;
     const { percent } = this.rig.plant.tanks[0];
     this.checker.noteLevel();
     this.tankSilent = true;
     this.rig.apply({ tank: 1, hz: 0 });
     this.later(pick(this.random, [0.03, 0.1, 1]) * between(this.random, 0.5, 1.5), () => {
       this.tankSilent = false;
+      this.signalBackUs = this.rig.board.nowUs;
       this.rig.apply({ tank: 1, percent });
     });
   }
