@@ -93,7 +93,7 @@ export function romSeen(bus: Bus, rom: u64): Device | null {
   device.rom = rom;
   device.bus = bus;
   device.seen = device.inDoubt = bus.needsVerifying = true;
-  bus.urgentPasses = URGENT_PASSES;
+  bus.urgentPasses = max(bus.urgentPasses, URGENT_PASSES);
   // An id that is already bound needs no second opinion.
   adopt(device);
   if (device.channel != null) deviceSeen(device);

@@ -84,6 +84,9 @@ function endRound(bus: Bus): void {
     device.seen = false;
   }
   bus.searchedOnce = true;
+  // A short ends a search at once. The next must not follow so soon as to count a second miss, and then goes first.
+  bus.urgentPasses = bus.shorted ? R.DEVICE_COUNT : 0;
+  if (bus.shorted) bus.round.startedUs = nowUs;
   setWord(R.BUS_SEARCHES + bus.record, word(R.BUS_SEARCHES + bus.record) + 1);
 }
 

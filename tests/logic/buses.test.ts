@@ -66,6 +66,20 @@ describe('a bus', () => {
     expect(rig.get('bus.shorts')).toBe(1);
   });
 
+  it('that is shorted for a moment loses no device, however late its search is', async () => {
+    const devices = sensors(30, { parasite: true });
+    const rig = await boot(oneBus(devices, { rise_us: 9 }), 6);
+    for (const waitSeconds of [1, 2.3, 3.1]) {
+      rig.advance(waitSeconds);
+      rig.apply({ bus: 1, shorted: true });
+      rig.until(() => rig.get('bus.state') === 3, 2);
+      rig.advance(0.3);
+      rig.apply({ bus: 1, shorted: false });
+      rig.until(() => qualitiesOf(rig, devices) === '1', 10);
+    }
+    expect(rig.get('eventQueue.newest')).toBe(30);
+  });
+
   it('that is shorted at power-up says so on the channels that it had', async () => {
     const rig = await boot(oneBus(sensors(2)), 3);
     rig.apply({ bus: 1, shorted: true });

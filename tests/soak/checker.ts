@@ -20,12 +20,15 @@ export class Checker {
   /** The id that each channel had when it was first good. */
   private owners = [];
   private levels = [];
+  /** By bus. Its sensors convert together, unacknowledged, while it has a parasite. */
+  private parasiteSeenUs = new Map();
 
   constructor(private readonly board) {}
 
   /** One request, of a kind that goes round. A request that junk or a power cut spoils gives nothing. */
   poll() {
     const turn = this.polls++ % 6;
+    if (turn === 0) this.noteParasites();
     if (turn === 0) this.checkScaled(blocks.temperature.address, 100);
     if (turn === 1) this.checkScaled(blocks.temperatureCoarse.address, 10);
     if (turn === 2 || turn === 3) this.checkFloats(60 * (turn - 2));
@@ -38,6 +41,12 @@ export class Checker {
     const { nowUs, plant } = this.board;
     this.levels.push({ timeUs: nowUs, percent: plant.tanks[0].percent });
     while (this.levels[1]?.timeUs < nowUs - LEVEL_WINDOW_US) this.levels.shift();
+  }
+
+  private noteParasites() {
+    for (const bus of this.board.plant.buses) {
+      if (bus.wire.devices.some((device) => device.parasite)) this.parasiteSeenUs.set(bus, this.board.nowUs);
+    }
   }
 
   private read(address, count) {
@@ -66,7 +75,9 @@ export class Checker {
 
   private acknowledges(sensor) {
     const { clone } = this.board.plant.spec.buses.flatMap((bus) => bus.devices).find(({ rom }) => rom === sensor.rom);
-    return clone !== 'A3' && clone !== 'F' && !sensor.bus.wire.devices.some((device) => device.parasite);
+    const recentlyParasitic =
+      this.board.nowUs - (this.parasiteSeenUs.get(sensor.bus) ?? -Infinity) < UNACKNOWLEDGED_RECENT_SECONDS * 1e6;
+    return clone !== 'A3' && clone !== 'F' && !recentlyParasitic;
   }
 
   private checkValue(channel, sentUs, celsius, tolerance) {
