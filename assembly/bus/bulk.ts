@@ -119,8 +119,8 @@ export function startBulk(bus: Bus): void {
   bus.bulkPolls = polls && !bus.parasite;
   bus.bulkHoldMs = bus.parasite ? longestMs : 0;
   bus.longestWaitMs = max(longestMs, CLONE_CONVERSION_MS);
-  // A search pass takes longer than a read, so a round is spread over up to 7 cycles, and over fewer of longer ones.
-  bus.passCredit = min(max((bus.deviceCount - 13) >> 1, 3), 8);
+  // A search pass takes longer than a read, so a round is spread over up to 7 cycles, or fewer if they are long or a device is lost.
+  bus.passCredit = min(max((bus.mostDevices - 13) >> 1, bus.deviceCount < bus.mostDevices ? 8 : 3), 8);
   transaction.begin(Select.Skip, 0);
   transaction.put(CONVERT_T);
   transaction.hold(bus.bulkHoldMs, bus.usesStrongPullUp);

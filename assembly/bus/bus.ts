@@ -68,6 +68,7 @@ export class Bus {
   private tail: Channel | null;
   channelCount: i32;
   deviceCount: i32;
+  mostDevices: i32;
   /** The longest that it is kept silent or busy for a conversion. */
   longestWaitMs: i32;
   /** Search passes that may still come before the next bulk conversion. */

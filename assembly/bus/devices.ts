@@ -56,6 +56,7 @@ function announce(device: Device, arrived: bool): void {
   stageWord(R.DEVICE_BUS + record, arrived ? bus.index + 1 : 0);
   publishWords(R.DEVICE + record, R.DEVICE_STRIDE);
   bus.deviceCount += arrived ? 1 : -1;
+  bus.mostDevices = max(bus.mostDevices, bus.deviceCount);
   setWord(R.BUS_DEVICES + bus.record, bus.deviceCount);
   recordEvent(arrived ? R.EVENT_KIND_ARRIVAL : R.EVENT_KIND_DEPARTURE, device.rom, bus.index + 1);
 }

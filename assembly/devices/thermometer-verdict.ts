@@ -18,6 +18,7 @@ const THERMOCOUPLE_FLAGS: i32 =
   R.CHANNEL_DETAIL_FLAGS_THERMOCOUPLE_OPEN |
   R.CHANNEL_DETAIL_FLAGS_THERMOCOUPLE_SHORT_TO_GROUND |
   R.CHANNEL_DETAIL_FLAGS_THERMOCOUPLE_SHORT_TO_SUPPLY;
+const POWER_ON_REPEATS: u8 = 3;
 const MIN_SETUP_INTERVAL_US: i32 = 500_000;
 /** Beyond this sampling period, in ticks, the conversion before the last is no longer recent. */
 const RECENT_PERIOD: i32 = 10;
@@ -68,7 +69,9 @@ function needsAnotherConversion(sensor: Thermometer, bytes: usize, measured: boo
   if (measured || (sensor.proven && (sensor.acknowledged || harmless))) return false;
   // A bulk conversion cannot be polled where parasites share the bus.
   if (unconverted && pollable && sensor.bus!.parasite) return (sensor.needsMeasuring = true);
-  return sensor.attempts++ < (unconverted && !pollable ? 2 : 1);
+  if (pollable || !unconverted) return sensor.attempts++ == 0;
+  // Nothing can prove that it converted, so it takes many tries, on a bus that is losing no commands.
+  return sensor.bus!.noise != 0 || sensor.attempts++ < POWER_ON_REPEATS;
 }
 
 function publishProbe(sensor: Thermometer, reading: Reading): void {

@@ -51,7 +51,7 @@ describe('a true 85 °C', () => {
     [0x10, {}],
     [0x10, { parasite: true }],
   ])('is published from family %i with %o', async (family, keys) => {
-    const rig = await boot(oneBus([{ rom: romOf(1, family), celsius: 85, ...keys }]), 5);
+    const rig = await boot(oneBus([{ rom: romOf(1, family), celsius: 85, ...keys }]), 6);
     expect(rig.watch(() => rig.celsius(romOf(1, family)), 3)).toEqual([85]);
   });
 });
@@ -120,7 +120,7 @@ describe('a conversion', () => {
   it.each([{}, { clone: 'D' }, { clone: 'F' }, { parasite: true }])(
     'that is lost does not leave the power-on value as a reading (%o)',
     async (keys) => {
-      const rig = await bootOne({ lose_conversions: 2, ...keys }, 0);
+      const rig = await bootOne({ lose_conversions: 3, ...keys }, 0);
       expect(rig.goodValues(rom, 8)).toEqual([21.5]);
     },
   );

@@ -7,7 +7,8 @@ const RECENT_SECONDS = 5;
 const UNACKNOWLEDGED_RECENT_SECONDS = 8;
 /** A level is an average over the last 1.3 s, good to a hertz. */
 const LEVEL_WINDOW_US = 1.5e6;
-const LEVEL_TOLERANCE_PERCENT = 0.05;
+/** The gate's filter passes two gates that are each 0.5 % short: 0.1 % of the frequency, or 0.125 % of this tank. */
+const LEVEL_TOLERANCE_PERCENT = 0.15;
 
 const signed = (word) => (word << 16) >> 16;
 const floatOf = (high, low) => new Float32Array(Uint32Array.of((high << 16) | low).buffer)[0];
