@@ -69,9 +69,9 @@ function needsAnotherConversion(sensor: Thermometer, bytes: usize, measured: boo
   if (measured || (sensor.proven && (sensor.acknowledged || harmless))) return false;
   // A bulk conversion cannot be polled where parasites share the bus.
   if (unconverted && pollable && sensor.bus!.parasite) return (sensor.needsMeasuring = true);
-  if (pollable || !unconverted) return sensor.attempts++ == 0;
-  // Nothing can prove that it converted, so it takes many tries, on a bus that is losing no commands.
-  return sensor.bus!.noise != 0 || sensor.attempts++ < POWER_ON_REPEATS;
+  // Where nothing proves that it converted, a try counts only on a bus that is losing no commands.
+  if (!pollable && sensor.bus!.noise != 0) return true;
+  return sensor.attempts++ < (unconverted && !pollable ? POWER_ON_REPEATS : 1);
 }
 
 function publishProbe(sensor: Thermometer, reading: Reading): void {

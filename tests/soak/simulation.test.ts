@@ -12,6 +12,10 @@ describe('the fault simulation', () => {
     expect(readings).toBeGreaterThan(1000);
   });
 
+  it('finds no old value after a short, although noise loses the next two Convert Ts', async () => {
+    expect((await simulate(5088, 36)).wrong).toEqual([]);
+  });
+
   it.each([
     ['CRC', 'assembly/devices/scratchpad.ts', 'crc8(bytes, SCRATCHPAD_BYTES) == 0', 'true'],
     ['reset', 'assembly/devices/thermometer-verdict.ts', 'wasReset(sensor, bytes, reading))', 'false)'],
