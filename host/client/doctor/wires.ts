@@ -7,6 +7,8 @@ const LONG_CABLE_RISE_US = 4;
 const WEAK_PULL_UP_RISE_US = 8;
 const TOLERATED_ERRORS = 2;
 const TOLERATED_SHARE = 0.001;
+/** From here on retries run out, and the noise must rank with the bad qualities that it causes. */
+const FAULTY_SHARE = 0.05;
 
 /** `expected` is the number of channels whose sensors were last seen on this bus. */
 export function checkBus(number: number, bus: BlockRecord<'bus'>, expected: number): Finding[] {
@@ -52,7 +54,7 @@ export function checkBus(number: number, bus: BlockRecord<'bus'>, expected: numb
     ],
     [
       noisy,
-      'warning',
+      errors > FAULTY_SHARE * transactions ? 'fault' : 'warning',
       'noise',
       `${errors} of ${transactions} transactions had wrong bits.`,
       'Use twisted pair, in one run with short stubs, away from motor and mains cables.',
