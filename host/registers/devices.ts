@@ -132,7 +132,7 @@ export const deviceBlocks = {
   },
   devicePlace: {
     title: 'Devices behind couplers',
-    doc: 'One for each row of the devices present. See [branches](branches.md).',
+    doc: 'One for each row of the devices present. See [branches](devices.md#branches).',
     address: 12800,
     stride: 1,
     count: 192,

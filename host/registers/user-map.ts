@@ -10,7 +10,7 @@ export const userMapBlocks = {
   userMap: {
     ...eachPlace,
     title: "The user's map",
-    doc: "See [the user's map](user-map.md).",
+    doc: "See [the user's map](plc.md#the-users-map).",
     address: 9600,
     access: 'setting',
     fields: {
