@@ -17,6 +17,8 @@
 // The highest that a handler in C can have.
 #define INTERRUPT_PRIORITY 3
 #define RELEASE_TIMEOUT_MS 10
+// The sender needs up to 0.14 µs to fetch the next level, and the manuals ask 0.3 µs before the end of a loop.
+#define SHORTEST_TICKS 4
 
 typedef struct {
   rmt_channel_handle_t handle;
@@ -67,7 +69,7 @@ static bool delete_channel(channel *it) {
 
 // All chips but the ESP32 take up the idle level only when a transmission starts, and hold the bus low until then.
 static bool release_bus(rmt_bus *state) {
-  state->played[0] = (rmt_symbol_word_t){.level0 = 1, .duration0 = 1, .level1 = 1, .duration1 = 0};
+  state->played[0] = (rmt_symbol_word_t){.level0 = 1, .duration0 = SHORTEST_TICKS, .level1 = 1, .duration1 = 0};
   return WG_OK(rmt_transmit(state->tx.handle, state->encoder, state->played, sizeof state->played[0], &send)) &&
          WG_OK(rmt_tx_wait_all_done(state->tx.handle, RELEASE_TIMEOUT_MS));
 }
@@ -108,13 +110,15 @@ static bool open_bus(int bus, const wg_bus_pins *pins) {
 
 static bool close_bus(int bus) { return delete_channel(&buses[bus].tx) && delete_channel(&buses[bus].rx); }
 
+static uint16_t playable(uint16_t ticks) { return ticks < SHORTEST_TICKS ? SHORTEST_TICKS : ticks; }
+
 static bool start(int bus, const wg_waveform *waveform) {
   rmt_bus *state = &buses[bus];
   if (waveform->count >= BLOCK_SYMBOLS) return false;
   for (int i = 0; i < waveform->count; i++) {
     const wg_slot slot = waveform->slots[i];
-    state->played[i] =
-        (rmt_symbol_word_t){.level0 = 0, .duration0 = slot.low_ticks, .level1 = 1, .duration1 = slot.high_ticks};
+    state->played[i] = (rmt_symbol_word_t){
+        .level0 = 0, .duration0 = playable(slot.low_ticks), .level1 = 1, .duration1 = playable(slot.high_ticks)};
   }
 
   uint32_t idle_ticks = waveform->idle_ticks;
@@ -123,7 +127,7 @@ static bool start(int bus, const wg_waveform *waveform) {
     // last high time out.
     rmt_symbol_word_t *last = &state->played[waveform->count - 1];
     if (idle_ticks < last->duration1) idle_ticks = last->duration1;
-    last->duration1 = 1;
+    last->duration1 = SHORTEST_TICKS;
     state->switch_pull_up = true;
   }
   // No slot is a read, so the pin may drive its highs from the start, and that needs no interrupt to be in time.

@@ -98,6 +98,10 @@ describe.skipIf(noRig).each(drivers)('%s', (_name, chip, driver) => {
     expect(wave.tookUs).toBeLessThan(50);
   });
 
+  it('plays a level that is too short for RMT', () => {
+    expectWidths(onBus(play(0, [[60, 0.1]]), 'await').one('wave').widths, [62]);
+  });
+
   it("plays as many slots as the board's profile promises", () => {
     const limit = driver === GPIO ? 256 : loadProfiles().find(({ name }) => name === chip)!.rmtMaxSlots;
     expectWidths(onBus(play(0, times(limit, ONE)), 'await').one('wave').widths, times(limit, 5));

@@ -4,6 +4,8 @@
 #define MAX_CHANNELS 4
 #define MAX_FILTER_NS 3187
 #define MAX_IDLE_TICKS 32767
+// The manuals want a level to outlast 3 APB cycles and 5 of the RMT's clock. Both run at 80 MHz, but the C6's APB at 40.
+#define TOO_SHORT_NS (chip.model == ESP32C6 ? 137 : 100)
 
 struct channel {
   enum { FREE, CREATED, ENABLED, RUNNING } state;
@@ -44,6 +46,7 @@ static void send_level(void *subject) {
   if (ticks == 0) {
     raise_interrupt(&tx->interrupt);
   } else {
+    require(ticks * tick_ns(tx) > TOO_SHORT_NS, "a level lasts until the sender has fetched the next");
     happen_at(&tx->step, now_ns + ticks * tick_ns(tx));
   }
 }
