@@ -23,6 +23,7 @@
 #define SPARE_HEAP_BYTES 8192
 #define SPARE_STACK_BYTES 2048
 
+static const wg_slot reset = {490 * US, 490 * US};
 static const wg_slot zero = {60 * US, 10 * US};
 static const wg_slot one = {6 * US, 64 * US};
 
@@ -96,7 +97,7 @@ static bool test_bus(int bus, const wg_bus_pins *pins) {
            has_resistor ? "has a pull-up resistor" : "no pull-up resistor; sensors need one");
   }
   uint16_t low_ticks[2];
-  const int lows = play(bus, &(wg_slot){480 * US, 480 * US}, 1, 600 * US, false, low_ticks);
+  const int lows = play(bus, &reset, 1, 600 * US, false, low_ticks);
   if (lows > 0) printf("note  bus %d: %s\n", bus + 1, lows == 2 ? "a device answers" : "no device answers");
 
   if (!test_timing(bus, false)) return false;
