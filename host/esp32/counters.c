@@ -5,8 +5,10 @@
 
 #if SOC_PCNT_SUPPORTED
 #include "check.h"
+#include "driver/gpio.h"
 #include "driver/pulse_cnt.h"
 #include "esp_attr.h"
+#include "esp_log.h"
 #include "esp_timer.h"
 #include "freertos/FreeRTOS.h"
 
@@ -25,15 +27,25 @@ typedef struct {
 static counter counters[WG_TANKS];
 static portMUX_TYPE mask = portMUX_INITIALIZER_UNLOCKED;
 
+// The driver asks for a pull-up even on an input-only pad, which has none, and would log that as an error.
+static bool open_channel(counter *state, int pin) {
+  const pcnt_chan_config_t channel = {.edge_gpio_num = pin, .level_gpio_num = -1};
+  if (GPIO_IS_VALID_OUTPUT_GPIO(pin)) return WG_OK(pcnt_new_channel(state->unit, &channel, &state->channel));
+  const esp_log_level_t level = esp_log_level_get("gpio");
+  esp_log_level_set("gpio", ESP_LOG_NONE);
+  const bool opened = WG_OK(pcnt_new_channel(state->unit, &channel, &state->channel));
+  esp_log_level_set("gpio", level);
+  return opened;
+}
+
 bool wg_counter_open(int tank, int pin) {
   counter *state = &counters[tank];
   const pcnt_unit_config_t unit = {.low_limit = -1, .high_limit = LIMIT, .flags.accum_count = true};
-  const pcnt_chan_config_t channel = {.edge_gpio_num = pin, .level_gpio_num = -1};
   const pcnt_glitch_filter_config_t filter = {.max_glitch_ns = GLITCH_NS};
   // Without the watch point there is no interrupt at the limit, and it takes effect only once the count is cleared.
   state->running =
       WG_OK(pcnt_new_unit(&unit, &state->unit)) && WG_OK(pcnt_unit_set_glitch_filter(state->unit, &filter)) &&
-      WG_OK(pcnt_new_channel(state->unit, &channel, &state->channel)) &&
+      open_channel(state, pin) &&
       WG_OK(pcnt_channel_set_edge_action(state->channel, PCNT_CHANNEL_EDGE_ACTION_INCREASE,
                                          PCNT_CHANNEL_EDGE_ACTION_HOLD)) &&
       WG_OK(pcnt_unit_add_watch_point(state->unit, LIMIT)) && WG_OK(pcnt_unit_enable(state->unit)) &&

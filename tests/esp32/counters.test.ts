@@ -39,6 +39,12 @@ describe.skipIf(noRig)('the tank counters', () => {
     expect(rig.all('count').map(({ read }) => read)).toEqual([0, 0, 1]);
   });
 
+  it('count on an input-only pad, without an error in the log', () => {
+    const rig = run('esp32', 'tank 0 34', 'boot', 'feed 0 0 500', 'count 0');
+    expect(rig.one('opened').faults).toBe(0);
+    expect(rig.one('count').edges).toBe(500);
+  });
+
   it('are missing on the C3, which is no fault', () => {
     const rig = run('esp32-c3', 'boot', 'count 0');
     expect(rig.one('opened').faults).toBe(0);

@@ -30,6 +30,11 @@ static void set_bus(void) {
   pins->polarity = (uint16_t)whole();
 }
 
+static void set_tank(void) {
+  const int tank = whole();
+  rig_pins.tank[tank] = (int16_t)whole();
+}
+
 static void set_wire(void) {
   const int bus = whole();
   cables[bus].rise_ns = duration_ns();
@@ -282,6 +287,7 @@ static const struct {
 } commands[] = {
     {"sector", erase_sector}, {"module", write_module}, {"map", map_module}, {"digest", digest},
     {"bus", set_bus},       {"wire", set_wire},     {"reset", reset},
+    {"tank", set_tank},
     {"boot", boot},         {"fail", fail},         {"foreignNvs", foreign_nvs},
     {"wait", wait_us},      {"stall", stall_us},    {"interrupts", load_with_interrupts},
     {"hold", hold_tasks},   {"free", free_tasks},   {"failLogic", fail_logic},

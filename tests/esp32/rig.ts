@@ -2,6 +2,7 @@
 //
 // Commands (times in µs, buses and tanks from 0):
 //   before `boot`  bus B DATA SENSE PULLUP SUPPLY DRIVER POLARITY · wire B RISE NO_RESISTOR DEAF · reset REASON KEPT · foreignNvs
+//                  tank T PIN
 //   time           wait US · stall US (flash work) · hold, free (the scheduler) · interrupts PERIOD LENGTH
 //   faults         fail FUNCTION (its next call) · failLogic · crash · upset B AFTER (RMT idles low)
 //   buses          answer B SLOT FROM TO · low B AFTER LENGTH (0 for ever) · mend B · play (see below) · await

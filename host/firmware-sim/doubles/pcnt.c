@@ -46,7 +46,12 @@ esp_err_t pcnt_new_channel(pcnt_unit_handle_t unit, const pcnt_chan_config_t *co
   require(config->level_gpio_num < 0, "no second pin is claimed");
   unit->has_channel = true;
   unit->pin = config->edge_gpio_num;
-  matrix.pads[unit->pin].pull = GPIO_PULLUP_ONLY;
+  // The driver asks for a pull-up on any pad, and goes on if that fails.
+  if (GPIO_IS_VALID_OUTPUT_GPIO(unit->pin)) {
+    matrix.pads[unit->pin].pull = GPIO_PULLUP_ONLY;
+  } else {
+    require(esp_log_level_get("gpio") == ESP_LOG_NONE, "no error is logged for an input-only pad");
+  }
   *channel = unit;
   return ESP_OK;
 }
@@ -84,6 +89,7 @@ esp_err_t pcnt_unit_disable(pcnt_unit_handle_t unit) {
 
 esp_err_t pcnt_unit_start(pcnt_unit_handle_t unit) {
   UNIT_CALL(unit->state == ENABLED);
+  require(esp_log_level_get("gpio") != ESP_LOG_NONE, "real errors are logged");
   unit->counting = true;
   return ESP_OK;
 }

@@ -33,6 +33,16 @@ bool fails(const char *function) {
 
 const char *esp_err_to_name(esp_err_t result) { return result == ESP_FAIL ? "ESP_FAIL" : "ESP_ERR"; }
 
+// The one tag whose level the port changes.
+static esp_log_level_t gpio_log_level = ESP_LOG_WARN;
+
+esp_log_level_t esp_log_level_get(const char *tag) { return strcmp(tag, "gpio") == 0 ? gpio_log_level : ESP_LOG_WARN; }
+
+void esp_log_level_set(const char *tag, esp_log_level_t level) {
+  require(strcmp(tag, "gpio") == 0, "only the GPIO driver is silenced");
+  gpio_log_level = level;
+}
+
 // A callback runs in a task of its own, so it waits for flash work like any other.
 static void run_timers(void *unused) {
   for (;;) {
