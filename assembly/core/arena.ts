@@ -7,8 +7,9 @@ import * as R from '../registers/map';
 const MEMORY_BYTES: usize = 2 * 65536;
 let top: usize = __heap_base;
 
+/** The chips move even 64 bits by words. */
 function aligned(pointer: usize): usize {
-  return (pointer + 7) & ~7;
+  return (pointer + 3) & ~3;
 }
 
 export function reserve(bytes: usize): usize {

@@ -1,5 +1,5 @@
 // The logic's registers, laid out by address. The shim serves most blocks from a copy of its own, which `publish` renews,
-// and the large, cold ones straight from here: see `Block.claim`. Names are not here at all.
+// and the large, cold ones straight from here: see `Block.isShared`. Names are not here at all.
 import { publish } from '../shim';
 import * as R from './map';
 
@@ -8,6 +8,8 @@ export const NAN_BITS: i32 = 0x7fc00000;
 
 const IMAGE: usize = memory.data(R.REGISTER_SPACE * 2, 8);
 const OUTGOING: usize = memory.data(16, 8);
+const ZERO_WORDS: i32 = 16;
+const ZEROS: usize = memory.data(ZERO_WORDS * 2, 4);
 const LOW_BYTES: u64 = 0x00ff00ff00ff00ff;
 
 export function wordPointer(address: i32): usize {
@@ -54,11 +56,14 @@ export function publishWords(address: i32, count: i32): void {
   publish(address, IMAGE + ((<usize>address) << 1), count);
 }
 
+// The set functions publish first, and from elsewhere, so that a shared block too changes only under the shim's lock.
+
 export function setWord(address: i32, value: i32): void {
   const offset = (<usize>address) << 1;
   if (load<u16>(offset, IMAGE) == <u16>value) return;
+  store<u16>(OUTGOING, value);
+  publish(address, OUTGOING, 1);
   store<u16>(offset, value, IMAGE);
-  publish(address, IMAGE + offset, 1);
 }
 
 export function setWide(address: i32, value: i32): void {
@@ -90,9 +95,11 @@ export function countFault(address: i32): void {
   setWord(address, min(word(address) + 1, 0xffff));
 }
 
+/** In a shared block, at most 16. */
 export function clearWords(address: i32, count: i32): void {
+  if (count <= ZERO_WORDS) publish(address, ZEROS, count);
   memory.fill(wordPointer(address), 0, (<usize>count) << 1);
-  publishWords(address, count);
+  if (count > ZERO_WORDS) publishWords(address, count);
 }
 
 /** An int16 measurement, or NO_VALUE where it would not fit. */

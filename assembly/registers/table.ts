@@ -4,18 +4,27 @@ import { signedWord, stageWide, stageWord, wide, word, wordPointer } from './ima
 import * as R from './map';
 
 @unmanaged
+class Range {
+  min: i32;
+  max: i32;
+  initial: i32;
+}
+
+@unmanaged
 export class Field {
   offset: u8;
   length: u8;
   isWide: bool;
-  isSigned: bool;
-  min: i32;
-  max: i32;
-  initial: i32;
+  private rangeRow: u8;
+
+  get range(): Range {
+    return changetype<Range>(R.RANGE_TABLE + <usize>this.rangeRow * offsetof<Range>());
+  }
 
   allows(address: i32): bool {
-    const value = this.isWide ? wide(address) : this.isSigned ? signedWord(address) : word(address);
-    return value >= this.min && value <= this.max;
+    const range = this.range;
+    const value = this.isWide ? wide(address) : range.min < 0 ? signedWord(address) : word(address);
+    return value >= range.min && value <= range.max;
   }
 }
 
@@ -41,9 +50,10 @@ export class Block {
     memory.fill(wordPointer(address), 0, count << 1);
     for (let index = 0; index < <i32>this.fieldCount; index++) {
       const field = this.field(index);
+      const initial = field.range.initial;
       for (let at: i32 = field.offset; at < count; at += this.stride) {
-        if (field.isWide) stageWide(address + at, field.initial);
-        else stageWord(address + at, field.initial);
+        if (field.isWide) stageWide(address + at, initial);
+        else stageWord(address + at, initial);
       }
     }
   }
@@ -67,15 +77,26 @@ export class Block {
     return true;
   }
 
+  /**
+   * Whether the shim serves it from here, and keeps no copy. Nothing may then be staged in it: settings are changed while
+   * the shim serves a backup, and the others by the set functions alone.
+   */
+  get isShared(): bool {
+    switch (<i32>this.address) {
+      case R.TEMPERATURE:
+      case R.TEMPERATURE_COARSE:
+      case R.TEMPERATURE_FLOAT:
+      case R.CHANNEL_DETAIL:
+      case R.CHANNEL_EXTREMES:
+      case R.DEVICE:
+      case R.DEVICE_PLACE:
+        return true;
+    }
+    return this.access == R.ACCESS_SETTING;
+  }
+
   claim(): void {
-    // Settings are changed only while the shim serves a backup, and the others a word at a time or by `publish`.
-    const isRoster = this.address == R.DEVICE || this.address == R.DEVICE_PLACE;
-    const isShared =
-      this.access == R.ACCESS_SETTING ||
-      this.address == R.CHANNEL_DETAIL ||
-      this.address == R.CHANNEL_EXTREMES ||
-      isRoster;
-    if (isShared) declareShared(this.address, this.length, wordPointer(this.address));
+    if (this.isShared) declareShared(this.address, this.length, wordPointer(this.address));
     else declareRegisters(this.address, this.length);
     for (let index = 0; index < <i32>this.fieldCount; index++) {
       const field = this.field(index);

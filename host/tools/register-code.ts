@@ -15,7 +15,7 @@ import { markRows } from './register-marks.js';
 import { consoleDefines } from './register-names.js';
 
 const NOTICE = '// Generated from host/registers. Do not edit.';
-const MIN_GAP_WORDS = 12;
+const MIN_GAP_WORDS = 6;
 const ACCESS_CODES = { read: 0, setting: 1, command: 2, text: 3 };
 const MEASUREMENT_FORMATS: Record<string, number> = { i16: 1, u32: 2, f32: 3 };
 
@@ -68,9 +68,15 @@ function listedFields(block: Block): Field[] {
 }
 
 // The layouts of these rows are the classes in assembly/registers/table.ts.
-function fieldRow(field: Field): number[] {
-  const shape = field.offset | (fieldLength(field) << 8) | (Number(isWide(field)) << 16);
-  return [shape | (Number(field.type === 'i16') << 24), ...fieldRange(field), (field.initial ?? 0) | 0];
+function rangeRow(field: Field): string {
+  return [...fieldRange(field), (field.initial ?? 0) | 0].join(', ');
+}
+
+/** Many fields have the same range, so each is listed once. */
+function fieldRow(field: Field, ranges: string[]): number[] {
+  const row = [field.offset, fieldLength(field), Number(isWide(field)), ranges.indexOf(rangeRow(field))];
+  if (row.some((byte) => byte > 0xff)) throw new Error(`A field's row, ${row.join(', ')}, does not fit in bytes`);
+  return row;
 }
 
 function blockRow(block: Block, index: number, all: Block[]): number[] {
@@ -91,10 +97,10 @@ function longest(all: Block[], access: Block['access']): number {
   return Math.max(...all.filter((block) => accessOf(block) === access).map(blockLength));
 }
 
-/** The runs of addresses between blocks that are worth using as memory, each starting on 8 bytes. Smallest first. */
+/** The runs of addresses between blocks that are worth using as memory, each starting on 4 bytes. Smallest first. */
 function gaps(declared: Block[]): number[][] {
   const all = declared.filter((block) => accessOf(block) !== 'text');
-  const firstAfter = (block?: Block): number => (block ? 4 * Math.ceil((block.address + blockLength(block)) / 4) : 0);
+  const firstAfter = (block?: Block): number => (block ? 2 * Math.ceil((block.address + blockLength(block)) / 2) : 0);
   return all
     .map((block, index) => [firstAfter(all[index - 1]), block.address])
     .filter(([first, end]) => end - first >= MIN_GAP_WORDS)
@@ -143,12 +149,15 @@ export function assemblyScriptSource(): string {
     ['MEASUREMENT_ROWS', measuredFields.length],
     ['INPUT_ROWS', Object.keys(inputs).length],
   ];
+  const fields = logicBlocks.flatMap(listedFields);
+  const ranges = [...new Set(fields.map(rangeRow))];
   const inputRows = Object.values(inputs).flatMap((input) => [input.address, input.count, input.register]);
   return [
     NOTICE,
     ...all.map(([name, value]) => `export const ${name}: i32 = ${value};`),
     `export const BLOCK_TABLE: usize = memory.data<u16>([${logicBlocks.flatMap(blockRow).join(', ')}]);`,
-    `export const FIELD_TABLE: usize = memory.data<i32>([${logicBlocks.flatMap(listedFields).flatMap(fieldRow).join(', ')}]);`,
+    `export const FIELD_TABLE: usize = memory.data<u8>([${fields.flatMap((field) => fieldRow(field, ranges)).join(', ')}]);`,
+    `export const RANGE_TABLE: usize = memory.data<i32>([${ranges.join(', ')}]);`,
     `export const GAP_TABLE: usize = memory.data<u16>([${gaps(logicBlocks).flat().join(', ')}]);`,
     `export const MARK_TABLE: usize = memory.data<u16>([${logicBlocks.flatMap(markRows).flat().join(', ')}]);`,
     `export const MEASUREMENT_TABLE: usize = memory.data<u16>([${measuredFields.flatMap(measurementRow).join(', ')}]);`,

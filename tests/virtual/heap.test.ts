@@ -1,6 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { formatRom, parseRom } from '../../host/input/rom.js';
+import { packagePath } from '../../host/paths.js';
 import { CHANNELS, Quality, blocks } from '../../host/registers/index.js';
+import { PLAN_SECTION } from '../../host/tools/plan-logic.js';
 import { VirtualBoard } from '../../host/virtual/index.js';
 
 const KIB = 1024;
@@ -20,7 +23,11 @@ it("the board's RAM stays under 200 KiB at full load, and nothing is allocated o
   board.writeRegisters(address + stride, name);
   expect(board.readRegisters(blocks.channelQuality.address, CHANNELS)).toEqual(Array(CHANNELS).fill(Quality.good));
   expect(board.heap).toEqual(atStart);
-  expect(atStart.largestBlock).toBeGreaterThan(64 * KIB);
+  // The largest block is the logic's memory, with wasm3's header and the heap's.
+  const logic = new WebAssembly.Module(readFileSync(packagePath('build/logic.wasm')));
+  const memoryBytes = Buffer.from(WebAssembly.Module.customSections(logic, PLAN_SECTION)[0]).readUInt32LE(0);
+  expect(atStart.largestBlock).toBeGreaterThan(memoryBytes);
+  expect(atStart.largestBlock).toBeLessThanOrEqual(memoryBytes + 32);
   expect(atStart.largestBlock).toBeLessThanOrEqual(65 * KIB);
   expect(atStart.peak).toBeLessThan(200 * KIB);
 });

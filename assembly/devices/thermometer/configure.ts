@@ -4,7 +4,7 @@ import { nowUs } from '../../core/clock';
 import { onWrite, Write } from '../../core/writes';
 import { reviewWires } from '../../onewire/wire';
 import { Exception } from '../../registers/exception';
-import { signedWord, stageWord, word, wordPointer } from '../../registers/image';
+import { clearWords, signedWord, stageWord, word } from '../../registers/image';
 import * as R from '../../registers/map';
 import { Phase, Thermometer, THERMOMETERS, thermometers } from './thermometer';
 
@@ -77,9 +77,7 @@ export function commandSensor(sensor: Thermometer, code: i32, argument: i32): Ex
 }
 
 export function clearSensorCounters(): void {
-  const bytes = 2 * (R.CHANNEL_DETAIL_JUMPS + 1 - R.CHANNEL_DETAIL_CRC_ERRORS);
-  // The block is served from here.
   for (let detail = 0; detail < R.CHANNEL_DETAIL_LENGTH; detail += R.CHANNEL_DETAIL_STRIDE) {
-    memory.fill(wordPointer(R.CHANNEL_DETAIL_CRC_ERRORS + detail), 0, bytes);
+    clearWords(R.CHANNEL_DETAIL_CRC_ERRORS + detail, R.CHANNEL_DETAIL_JUMPS + 1 - R.CHANNEL_DETAIL_CRC_ERRORS);
   }
 }

@@ -14,7 +14,6 @@ import {
   setWide,
   setWord,
   signedWord,
-  stageWord,
   word,
 } from '../../registers/image';
 import * as R from '../../registers/map';
@@ -141,8 +140,7 @@ export class Thermometer extends ThermometerFacts {
   }
 
   setDetail(field: i32, value: i32): void {
-    // The block is served from here.
-    stageWord(field + this.detail, value);
+    setWord(field + this.detail, value);
   }
 
   count(field: i32): void {
