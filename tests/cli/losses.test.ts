@@ -39,7 +39,8 @@ describe('an import', () => {
       code: 6,
       stderr: expect.stringContaining(warning),
     });
-    await expect(importConfig(client, parseConfig(`format: 1\n${text}`))).rejects.toThrow(ConfirmationError);
+    const config = parseConfig(`format: 1\n${text}`);
+    await expect(importConfig(client, config, { confirm: false })).rejects.toThrow(ConfirmationError);
     expect(await client.readField('board', 'flashSaves')).toBe(saves);
   });
 
@@ -55,10 +56,21 @@ describe('an import', () => {
     expect((await client.tank(1).settings()).dryFrequency).toBe(0);
   });
 
+  it('by a program does as it is told, unless a partial file leaves out a calibration', async () => {
+    const blank = (await wiregauge((await twoSensors()).board, 'config export')).stdout;
+    const { client } = await commissioned();
+    const partial = (text: string) => importConfig(client, parseConfig(`format: 1\n${text}`));
+    await expect(partial('tankSetting: { 1: { capacity: 2500 } }')).rejects.toThrow(ConfirmationError);
+    expect((await client.tank(1).settings()).dryFrequency).toBe(100_000);
+    expect(await partial('channelName: { 1: { text: Loft } }')).toHaveLength(2);
+    await importConfig(client, parseConfig(blank));
+    expect((await client.tank(1).settings()).dryFrequency).toBe(0);
+  });
+
   it('of a whole export asks too, if that has no calibration', async () => {
     const blank = (await wiregauge((await twoSensors()).board, 'config export')).stdout;
     const { client } = await commissioned();
-    await expect(importConfig(client, parseConfig(blank))).rejects.toThrow(
+    await expect(importConfig(client, parseConfig(blank), { confirm: false })).rejects.toThrow(
       /^The import would erase a calibration: [^ ]+(, [^ ]+)*$/,
     );
     expect(parseConfig(readFileSync('tests/client/config-format-1.yaml')).given).toBeUndefined();

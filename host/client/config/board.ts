@@ -1,13 +1,6 @@
 // Moves a configuration from and to a board.
 import { InputError } from '../../input/error.js';
-import {
-  ConnectionError,
-  Exception,
-  OperationError,
-  RefusedError,
-  requireConfirmation,
-  type Confirmable,
-} from '../errors.js';
+import { ConnectionError, Exception, OperationError, RefusedError, refuseLosses, type Confirmable } from '../errors.js';
 import type { AnyRecord, BlockName, WritableBlockName } from '../fields.js';
 import { claimsPins, writeIoSettings } from '../io-settings.js';
 import { changeLine, changePins } from '../line.js';
@@ -22,7 +15,7 @@ import {
   type Config,
   type Difference,
 } from './model.js';
-import { doubtsAbout, lossOfImport, merged } from './review.js';
+import { doubtsAbout, lossOfImport, merged, omitsCalibration } from './review.js';
 
 export interface ImportOptions extends Confirmable {
   /** Keeps whatever the configuration's file leaves out, where otherwise it would take its default. */
@@ -130,7 +123,8 @@ function amend(error: unknown, outcome: string): unknown {
 
 /**
  * Makes the board hold a configuration, and gives what changed. If the board refuses any of it, all is put back.
- * It needs `confirm` to erase a calibration, or what a partial file leaves out. Pins, which apply at the next restart, and then line settings are written last.
+ * It needs `confirm` to erase a calibration that a partial file leaves out; with `confirm: false` it stops at any loss.
+ * Pins, which apply at the next restart, and then line settings are written last.
  */
 export async function importConfig(
   board: Registers,
@@ -158,7 +152,7 @@ export async function importConfig(
     ({ setting }) => wanted.given && differences.some((it) => it.setting === setting),
   );
   const warnings = [...lossOfImport(before, config), ...slips.map(({ setting, doubt }) => `${setting}: ${doubt}`)];
-  if (warnings.length > 0) requireConfirmation(options, warnings.join(' '));
+  await refuseLosses({ confirm: options.confirm ?? !omitsCalibration(before, config) }, () => warnings);
   const touched: string[] = [];
   try {
     for (const section of changing) {

@@ -43,14 +43,20 @@ export function lostCalibrations(from: Config, to: Config): string[] {
   return erased(from, to, (section, _, field) => CALIBRATIONS[section]?.includes(field));
 }
 
+function erasedByOmission(from: Config, to: Config): string[] {
+  return erased(from, to, (section, index, field) => !!to.given && !(field in (to.given[section]?.[index] ?? {})));
+}
+
+/** Whether a partial file would erase a calibration merely by being silent about it. */
+export function omitsCalibration(from: Config, to: Config): boolean {
+  const omitted = erasedByOmission(from, to);
+  return lostCalibrations(from, to).some((setting) => omitted.includes(setting));
+}
+
 /** What an import would erase without saying so: any calibration, and whatever a partial file is silent about. */
 export function lossOfImport(from: Config, to: Config): string[] {
   const calibrations = lostCalibrations(from, to);
-  const omitted = erased(
-    from,
-    to,
-    (section, index, field) => !!to.given && !(field in (to.given[section]?.[index] ?? {})),
-  );
+  const omitted = erasedByOmission(from, to);
   const others = omitted.filter((setting) => !calibrations.includes(setting));
   return [
     ...(calibrations.length > 0 ? [`The import would erase a calibration: ${listSettings(calibrations)}.`] : []),
