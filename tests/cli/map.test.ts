@@ -121,6 +121,22 @@ it("the Structured Text, run as JavaScript on the board's registers, gives them 
   expect(outputs).not.toHaveProperty('channel1_Kuhl_x_a_temperature');
 });
 
+async function switchAndCounter() {
+  const devices = [
+    { rom: rom(1, '29'), inputs: 0xa5 },
+    { rom: rom(1, '1D'), counts: [4_000_000_001, 3] },
+  ];
+  return (await running([], { buses: [{ devices }] })).board;
+}
+
+it('the Structured Text gives pins as bits, and counts with all their digits', async () => {
+  const board = await switchAndCounter();
+  const { stdout } = await wiregauge(board, 'map -f st');
+  expect(stdout).toMatch(/switch1_inputs : WORD;.*counter1_a : UDINT;/s);
+  expect(stdout).not.toContain('REAL');
+  expect(runStructuredText(stdout, board)).toMatchObject({ switch1_inputs: 0xa5, counter1_a: 4_000_000_001 });
+});
+
 describe('probes, the sweep, PWM and monitors', () => {
   let all: VirtualBoard;
   const near90kHz = expect.closeTo(90_000, -3.3);
@@ -174,9 +190,10 @@ describe('probes, the sweep, PWM and monitors', () => {
 it.skipIf(missingPythonModule('blark'))('an independent parser takes the Structured Text', async () => {
   const path = scratchPath('tags.st');
   await wiregauge(board, ['map', path]);
+  const wholeNumbers = (await wiregauge(await switchAndCounter(), 'map -f st')).stdout;
   const script =
     'import sys, blark.parse as p; r = p.parse_source_code(sys.stdin.read()); sys.exit(r.exception or print(*[i.name for i in r.transform().items]))';
   const env = { ...process.env, PYTHONUTF8: '1' };
-  const result = spawnSync(python, ['-c', script], { input: readFileSync(path), encoding: 'utf8', env });
-  expect(result.stderr + result.stdout).toMatch(/^Wiregauge1_Real Wiregauge1\s*$/);
+  const result = spawnSync(python, ['-c', script], { input: readFileSync(path) + wholeNumbers, encoding: 'utf8', env });
+  expect(result.stderr + result.stdout).toMatch(/^Wiregauge1_Real Wiregauge1 Wiregauge1\s*$/);
 });

@@ -21,6 +21,7 @@ const FUNCTIONS = {
   WORD_TO_INT: (word: number) => (word << 16) >> 16,
   INT_TO_REAL: same,
   UINT_TO_REAL: same,
+  UINT_TO_UDINT: same,
   WORD_TO_UINT: same,
   SHR: (word: number, bits: number) => word >> bits,
   EXPT: Math.pow,
@@ -29,7 +30,7 @@ const FUNCTIONS = {
 export function asJavaScript(text: string) {
   return text
     .replace(/\(\*.*?\*\)/gs, '')
-    .replace(/^VAR.*?^END_VAR|^(END_)?(FUNCTION_BLOCK|PROGRAM)[^\n]*|REAL#/gms, '')
+    .replace(/^VAR.*?^END_VAR|^(END_)?(FUNCTION_BLOCK|PROGRAM)[^\n]*|REAL#|UDINT#/gms, '')
     .replace(/^FUNCTION (\w+) : REAL(.*)^END_FUNCTION/ms, 'var $1 = (HighWord, LowWord) => { let $1; $2 return $1; };')
     .replace(/(ELS)?IF (.*) THEN/g, (_, otherwise, condition) => `${otherwise ? '} else ' : ''}if (${condition}) {`)
     .replace(/END_IF;|:=|<>| = 16#|16#|\b(AND|OR|ELSE|TRUE|FALSE)\b|\bNOT /g, (token) => TOKENS[token]);

@@ -55,9 +55,17 @@ function realFunction(name: string): string[] {
   ];
 }
 
+type NumberType = 'REAL' | 'WORD' | 'UDINT';
+
+/** A switch's pins are bits to be masked, and a REAL would round a count above 16.7 million. */
+function numberType({ id }: Source): NumberType {
+  if (/^switch\d/.test(id)) return 'WORD';
+  return /^counter\d/.test(id) ? 'UDINT' : 'REAL';
+}
+
 interface Output {
   variable: string;
-  type: 'REAL' | 'BOOL';
+  type: NumberType | 'BOOL';
   remark: string;
   /** When it may be acted on. */
   conditions: string[];
@@ -71,15 +79,18 @@ function hex(word: number): string {
 function outputsOf({ line, sources }: TagMap, name: string, polls: readonly Poll[]): Output[] {
   const word = (address: number): string =>
     `Registers${polls.findLast(({ first }) => first <= address)?.first}[${address}]`;
-  const unsigned = (text: string): string => `UINT_TO_REAL(WORD_TO_UINT(${text}))`;
-  const decode = (tag: Tag): { valid: string[]; value: string } => {
+  const unsigned = (text: string, as = 'REAL'): string => `UINT_TO_${as}(WORD_TO_UINT(${text}))`;
+  const decode = (tag: Tag, as: NumberType): { valid: string[]; value: string } => {
     const { type, address, scale, none } = tag;
     const factor = scale === 1 ? '' : ` * ${Number.isInteger(scale) ? scale.toFixed(1) : scale}`;
     if (!isWideTag(tag)) {
+      const valid = none === undefined ? [] : [`${word(address)} <> ${hex(none)}`];
+      if (as === 'WORD') return { valid, value: word(address) };
       const count = type === 'int16' ? `INT_TO_REAL(WORD_TO_INT(${word(address)}))` : unsigned(word(address));
-      return { valid: none === undefined ? [] : [`${word(address)} <> ${hex(none)}`], value: count + factor };
+      return { valid, value: count + factor };
     }
     const [high, low] = (line.lowWordFirst === 'on' ? [address + 1, address] : [address, address + 1]).map(word);
+    if (as === 'UDINT') return { valid: [], value: `${unsigned(high, as)} * UDINT#65536 + ${unsigned(low, as)}` };
     if (type === 'uint32') return { valid: [], value: `(${unsigned(high)} * 65536.0 + ${unsigned(low)})${factor}` };
     return { valid: [`(${high} AND 16#7F80) <> 16#7F80`], value: `${name}_Real(${high}, ${low})` };
   };
@@ -94,12 +105,13 @@ function outputsOf({ line, sources }: TagMap, name: string, polls: readonly Poll
         });
       }
       const { address, good = [Quality.good] } = source.quality;
-      const { valid, value } = decode(tag);
+      const type = numberType(source);
+      const { valid, value } = decode(tag, type);
       const quality = good.map((code) => `${word(address)} = ${hex(code)}`).join(' OR ');
       return [
         {
           variable: variable(tag.quantity),
-          type: 'REAL',
+          type,
           remark,
           conditions: tag.status ? valid : [quality, ...valid],
           value,
