@@ -47,7 +47,10 @@ describe('an import', () => {
   it('with --merge changes only what the file gives, and with --yes resets the rest', async () => {
     const { board, client } = await commissioned();
     const line = importing(`tankSetting: { 1: { capacity: 2500 } }\nbinding: { 7: { rom: ${B} } }`);
-    expect((await wiregauge(board, `${line} --merge --json`)).json()).toEqual([
+    const foretold = await wiregauge(board, `${line.replace('import', 'diff')} --merge --json`);
+    const changes = (await wiregauge(board, `${line} --merge --json`)).json();
+    expect(foretold.json()).toEqual(changes);
+    expect(changes).toEqual([
       { setting: 'binding.1.rom', from: B, to: null },
       { setting: 'binding.7.rom', from: null, to: B },
       { setting: 'tankSetting.1.capacity', from: 0, to: 2500 },

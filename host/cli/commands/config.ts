@@ -116,11 +116,13 @@ async function noteVacancies(board: Wiregauge, settings: readonly Setting[]): Pr
 async function diff(path: string, otherPath: string | undefined, options: Options): Promise<void> {
   const { diffConfig } = await import('../../client/config/model.js');
   const { readConfig } = await import('../../client/config/board.js');
+  const { merged } = await import('../../client/config/review.js');
   const first = await load(path, options);
-  const differences =
+  const [from, to] =
     otherPath === undefined
-      ? diffConfig(await withBoard(options, (board) => readConfig(board, Object.keys(first.sections))), first)
-      : diffConfig(first, await load(otherPath, options));
+      ? [await withBoard(options, (board) => readConfig(board, Object.keys(first.sections))), first]
+      : [first, await load(otherPath, options)];
+  const differences = diffConfig(from, options.merge ? merged(from, to) : to);
   const lines =
     otherPath === undefined
       ? differenceTable(differences, 'Board', 'File')
@@ -195,6 +197,7 @@ export function register(program: Command): void {
     .argument('<file>')
     .argument('[second]', 'compare the two files, with no board')
     .option(...skip)
+    .option('--merge', 'as an import with --merge: only what the file gives')
     .action(diff);
   boardCommand(config, 'get')
     .description('show settings by name, or with no name list the sections')
