@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Parity, Transport, Wiregauge } from '../client/index.js';
 import { DEFAULT_LINE } from '../client/transport.js';
+import { quote } from '../input/error.js';
 import { integer, oneOf, type Parser } from './arguments.js';
 import { environment } from './environment.js';
 import { CommandError, ExitCode } from './exit.js';
@@ -38,6 +39,14 @@ export function portOption(): Option {
   );
 }
 
+/** A default subcommand gets every word that names no other, as in `output 1 on`. */
+function refuseStrayWords(parent: Command, { args, registeredArguments }: Command): void {
+  if (args.length <= registeredArguments.length) return;
+  const names = parent.commands.map((command) => command.name()).join(', ');
+  const message = `After "${parent.name()}" comes one of ${names}, and not ${quote(args[0])}.`;
+  throw new CommandError(message, ExitCode.badInput);
+}
+
 /** Adds a subcommand that talks to a board: it has `--port`, the line options and `--json`. */
 export function boardCommand(
   parent: Command,
@@ -45,6 +54,7 @@ export function boardCommand(
   options: { isDefault?: boolean; several?: boolean } = {},
 ): Command {
   const command = parent.command(usage, { isDefault: options.isDefault });
+  if (options.isDefault) command.allowExcessArguments().hook('preAction', () => refuseStrayWords(parent, command));
   const line = (flags: string, help: string, name: string, parse: Parser<unknown>, initial: unknown): Option =>
     new Option(flags, help).env(`WIREGAUGE_${name}`).argParser(parse).default(initial);
   for (const option of [

@@ -4,7 +4,28 @@ import { packagePath } from '../paths.js';
 import { environment } from './environment.js';
 import { EXIT_CODE_HELP, ExitCode, report } from './exit.js';
 
-async function createProgram(): Promise<Command> {
+/** The parts of the help. A command that is in none of them comes last. */
+const HELP_GROUPS: Record<string, string[]> = {
+  'Commands:': ['read', 'watch', 'log', 'web', 'doctor', 'map'],
+  'Setting up a board:': ['flash', 'ports', 'scan', 'address', 'config', 'pins', 'restart', 'update'],
+  'Thermometers and tanks:': ['channels', 'identify', 'sensor', 'calibrate', 'extremes'],
+  'Probes and control:': ['analog', 'sweep', 'pwm', 'rule', 'output', 'user-map'],
+  'Without hardware:': ['demo', 'sim'],
+};
+const LAST_HELP_GROUP = 'Other devices:';
+
+function groupHelp(program: Command): void {
+  const order = Object.values(HELP_GROUPS).flat();
+  const place = (command: Command): number =>
+    order.includes(command.name()) ? order.indexOf(command.name()) : order.length;
+  for (const command of program.commands) {
+    const group = Object.keys(HELP_GROUPS).find((heading) => HELP_GROUPS[heading].includes(command.name()));
+    command.helpGroup(group ?? LAST_HELP_GROUP);
+  }
+  (program.commands as Command[]).sort((a, b) => place(a) - place(b));
+}
+
+export async function createProgram(): Promise<Command> {
   const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string };
   const program = new Command('wiregauge')
     .description('Commission a Wiregauge board, real or virtual, over Modbus.')
@@ -22,6 +43,7 @@ async function createProgram(): Promise<Command> {
     const { register } = (await import(new URL(file, folder).href)) as { register(program: Command): void };
     register(program);
   }
+  groupHelp(program);
   return program;
 }
 

@@ -79,8 +79,9 @@ function otherTable(others: readonly OtherReading[], unit: TemperatureUnit): str
   ]);
 }
 
-export function snapshotLines({ channels, tanks, others }: Snapshot, unit: TemperatureUnit): string[] {
-  const thermometers = channels.length > 0 ? table(channels, channelColumns(unit)) : ['No thermometers.'];
-  const rest = [tankTable(tanks, unit), otherTable(others, unit)].filter((lines) => lines.length > 0);
-  return [...thermometers, ...rest.flatMap((lines) => ['', ...lines])];
+/** `whole` is false for a choice of values, in which no thermometer need be. */
+export function snapshotLines({ channels, tanks, others }: Snapshot, unit: TemperatureUnit, whole = true): string[] {
+  const thermometers = channels.length === 0 && whole ? ['No thermometers.'] : table(channels, channelColumns(unit));
+  const tables = [thermometers, tankTable(tanks, unit), otherTable(others, unit)].filter((lines) => lines.length > 0);
+  return tables.flatMap((lines) => ['', ...lines]).slice(1);
 }

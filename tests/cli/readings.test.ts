@@ -46,6 +46,26 @@ describe('the command line', () => {
 });
 
 describe('read', () => {
+  it('takes a tank or a probe by name, unless a thermometer has that name', async () => {
+    const { board, client } = await twoSensors({ tanks: [{ percent: 50 }], analog: [{ millivolts: 900 }] });
+    await client.tank(1).configure({ dryHz: 100000, fullHz: 20000 });
+    await client.analog(1).configure({ enabled: 'on' });
+    board.advance(2);
+    expect(await wiregauge(board, 'read tank1')).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/^Tank .*\n +1 +50.00 % +good.*\n$/),
+    });
+    expect(await wiregauge(board, 'read 0 analog1')).toMatchObject({
+      code: 5,
+      stdout: expect.stringMatching(/21.56 °C.*analog1 +not calibrated/s),
+    });
+    await client.channel(1).setName('tank1');
+    expect((await wiregauge(board, 'read tank1 --json')).json()).toMatchObject({
+      channels: [{ channel: 1 }],
+      tanks: [],
+    });
+  });
+
   it('shows values in the unit asked for, qualities in words, and ages', async () => {
     const { board } = await twoSensors({ tanks: [{ hz: 40000 }] });
     board.apply({ device: B, connected: false });

@@ -223,3 +223,27 @@ it('a pin that is used twice comes with what uses it', async () => {
   await client.setIoPins({ pwm1: gpio });
   expect((await wiregauge(board, 'pwm enable 1')).stderr).toContain('pins.bus1Data and ioPins.pwm1');
 });
+
+describe('a word in the wrong place', () => {
+  it.each([
+    ['output 1 on', 'After "output" comes one of show, set, on, off, release, and not "1".'],
+    ['channels nmae 0 Flow', 'and not "nmae"'],
+    ['sensor sett 0', 'and not "sett"'],
+    ['config set baud=9600', 'needs its section, as in line.baud.'],
+    ['config get damping', 'tankSetting.1.damping or analogFilter.1.damping'],
+  ])('is pointed out in "%s"', async (line, advice) => {
+    expect(await wiregauge((await running()).board, line)).toMatchObject(refused(advice));
+  });
+});
+
+it("a new sensor's channel tells of the old one's correction", async () => {
+  const { board, client } = await twoSensors();
+  await client.channel(0).setCorrection({ gainPercent: 1.5, offsetCelsius: -0.25 });
+  await client.channel(0).configure({ conversionTime: 600 });
+  expect((await wiregauge(board, `channels bind 0 ${A}`)).stderr).toBe('');
+  const remarks = /gain of 1.5 % and its offset of -0.25 °C.*conversion time of 600 ms/s;
+  board.apply({ device: A, connected: false });
+  board.advance(6);
+  expect((await wiregauge(board, 'channels replace 0 1 --yes')).stderr).toMatch(remarks);
+  expect((await wiregauge(board, `channels bind 0 ${C} --yes`)).stderr).toMatch(remarks);
+});

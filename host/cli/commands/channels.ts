@@ -6,7 +6,7 @@ import { oneOf } from '../arguments.js';
 import { boardCommand, withBoard, type ConnectionOptions } from '../connection.js';
 import { note, printResult, table } from '../output.js';
 import { confirming } from '../questions.js';
-import { noteIfVacant, noteUnbound } from '../remarks.js';
+import { noteIfVacant, noteInheritance, noteUnbound } from '../remarks.js';
 import { channelText, temperatureText } from '../tables.js';
 
 interface Options extends ConnectionOptions {
@@ -55,6 +55,7 @@ async function bind(board: Wiregauge, reference: string, rom: string, options: O
   if (holder >= 0 && holder !== channel.number) note(`It was on channel ${holder}, which is now free.`);
   if (!(await board.devices()).some((device) => device.rom === rom)) note(`${rom} is on no bus at present.`);
   await show(channel, options, 'Bound');
+  if (old !== rom) await noteInheritance(channel);
 }
 
 async function free(board: Wiregauge, reference: string, options: Options): Promise<void> {
@@ -81,6 +82,7 @@ async function replace(
   const from = source === undefined ? undefined : (await board.findChannel(source)).number;
   await confirming(options, (consent) => channel.replaceSensor(from, consent));
   await show(channel, options, 'Replaced the sensor of');
+  await noteInheritance(channel);
 }
 
 export function register(program: Command): void {

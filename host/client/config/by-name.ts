@@ -36,7 +36,17 @@ function match(typed: string, known: string[], path: string): string {
   return name;
 }
 
+/** A field's name alone, as in `address`, is answered with the names that end in it. */
+function refuseBareField(path: string): void {
+  if ([...SECTIONS.keys()].some((section) => sameWord(section, path))) return;
+  const meant = [...SECTIONS].flatMap(([section, { fields }]) =>
+    Object.keys(fields).flatMap((field) => (sameWord(field, path) ? `${recordPath(section, 0)}.${field}` : [])),
+  );
+  if (meant.length > 0) throw new InputError(`${quote(path)} needs its section, as in ${meant.join(' or ')}.`);
+}
+
 function select(path: string): Selection {
+  refuseBareField(path);
   const parts = path.split('.');
   const section = match(parts.shift() ?? '', [...SECTIONS.keys()], path);
   const block = SECTIONS.get(section) as Block;
