@@ -1,7 +1,8 @@
 import { inWords } from '../text.js';
 
 const ADVICE: Record<string, string> = {
-  otherSensor: 'Its temperature channel has another sensor than the one you chose. Choose the channel again.',
+  otherSensor:
+    'Its temperature channel has taken another sensor by itself. To accept that one, set --temperature-channel to none, and then to the channel again.',
   noMemory: 'Switch off a feature that you do not need, and restart the board.',
 };
 
@@ -31,7 +32,7 @@ export function findings(subject: string, rules: readonly Rule[]): Finding[] {
 export function withUnexplained(subject: string, quality: string, found: Finding[]): Finding[] {
   const harmless = ['good', 'starting', 'unused', 'notCalibrated'].includes(quality);
   if (harmless || found.some(({ severity }) => severity === 'fault')) return found;
-  const advice = ADVICE[quality] ?? 'See docs/quality.md for the causes.';
+  const advice = ADVICE[quality] ?? 'See docs/troubleshooting.md for the causes.';
   return [
     ...found,
     { severity: 'fault', code: 'notGood', subject, symptom: `Its quality is "${inWords(quality)}".`, advice },
