@@ -7,7 +7,7 @@ import { missingPythonModule, python } from '../support/tools.js';
 import { asJavaScript, callBlock, polledArrays } from './structured-text.js';
 import { scratchPath, wiregauge } from './support.js';
 
-const PAGE = readFileSync('docs/plc.md', 'utf8');
+const [PAGE] = readFileSync('docs/plc.md', 'utf8').split("## The user's map");
 const PROGRAM = readFileSync('examples/plc/main.st', 'utf8');
 
 async function followThePage() {

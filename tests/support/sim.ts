@@ -9,8 +9,8 @@ import { packagePath } from '../../host/paths.js';
 /** Waits for what a real process does in real time. The limit only guards against a hang. */
 export const PATIENCE = { timeout: 60_000, interval: 100 };
 
-export function spawnSim(args: string[]) {
-  const child = spawn(process.execPath, [packagePath('build/host/cli/main.js'), 'sim', ...args]);
+export function spawnSim(args: string[], cwd?: string) {
+  const child = spawn(process.execPath, [packagePath('build/host/cli/main.js'), 'sim', ...args], { cwd });
   const output = { stdout: '', stderr: '' };
   child.stdout.on('data', (chunk) => (output.stdout += chunk));
   child.stderr.on('data', (chunk) => (output.stderr += chunk));
@@ -19,8 +19,8 @@ export function spawnSim(args: string[]) {
 }
 
 /** Resolves once the ports are open. */
-export async function startSim(args: string[]) {
-  const { child, output, ended } = spawnSim(args);
+export async function startSim(args: string[], cwd?: string) {
+  const { child, output, ended } = spawnSim(args, cwd);
   await Promise.race([once(child.stdout, 'data'), ended.then(({ stderr }) => Promise.reject(new Error(stderr)))]);
   const stop = () => {
     child.kill('SIGINT');

@@ -1,4 +1,4 @@
-// Settings in flash, with a budget of saves that makes it last ten years. docs/modbus.md has the arithmetic.
+// Settings in flash, with a budget of saves that makes it last ten years. docs/shim.md has the arithmetic.
 //
 // While the budget lasts, every save goes to the flash. Once it is spent, so do the first few changes of each register.
 // A save that only changes registers beyond that is put off: the record waits in RAM for the budget's next save.

@@ -1,4 +1,4 @@
-// Records of settings in flash, which survive a power cut at any moment. docs/modbus.md gives the bytes.
+// Records of settings in flash, which survive a power cut at any moment. docs/shim.md gives the bytes.
 #pragma once
 #include <stdbool.h>
 #include <stddef.h>
