@@ -1,14 +1,11 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { inlineForWasm3 } from './inline-for-wasm3.js';
 import { lowerForWasm3 } from './lower-for-wasm3.js';
 import { dropMemoryExport, measureMemory, withPlan } from './plan-logic.js';
 import { preRun } from './pre-run.js';
 
-/**
- * A call costs wasm3 far more RAM and time than its two bytes suggest, so accessors that the compiler keeps for the
- * file's sake are better inlined. This limit gives the least RAM. One of 24 would save 5 % of the instructions, for
- * more RAM and a module that is a tenth longer.
- */
-const ALWAYS_INLINED_EXPRESSIONS = 10;
+/** Accessors, which are shorter than a call of them. */
+const ALWAYS_INLINED_EXPRESSIONS = 6;
 
 async function tuneForWasm3(path: string): Promise<void> {
   const binaryen = (await import('assemblyscript/binaryen')).default;
@@ -18,7 +15,7 @@ async function tuneForWasm3(path: string): Promise<void> {
   const features = MutableGlobals | SignExt | BulkMemory | BulkMemoryOpt | NontrappingFPToInt;
   const compiled = binaryen.readBinary(readFileSync(path));
   const started = preRun(binaryen, compiled.emitText(), features);
-  const module = binaryen.parseText(started.text);
+  let module = binaryen.parseText(started.text);
   module.setFeatures(features);
   const memoryBytes = measureMemory(readFileSync(path));
   dropMemoryExport(module);
@@ -28,6 +25,8 @@ async function tuneForWasm3(path: string): Promise<void> {
   binaryen.setFlexibleInlineMaxSize(0);
   binaryen.setOneCallerInlineMaxSize(-1);
   module.runPasses(['remove-unused-module-elements', 'simplify-globals-optimizing', 'inlining-optimizing']);
+  module = inlineForWasm3(binaryen, module);
+  binaryen.setAlwaysInlineMaxSize(ALWAYS_INLINED_EXPRESSIONS);
   module.optimize();
   const lowered = binaryen.parseText(started.withData(lowerForWasm3(module.emitText())));
   lowered.setFeatures(features);

@@ -28,6 +28,11 @@ export function dropMemoryExport(module: binaryenTypes.Module): void {
   module.removeExport(MEMORY_EXPORT);
 }
 
+/** The function of each direct call in some of Binaryen's text. */
+export function callsIn(text: string): string[] {
+  return [...text.matchAll(/\(call \$(?:"(.*)"|(\S+?))\)*$/gm)].map((call) => call[1] ?? call[2]);
+}
+
 /** The functions that these reach by direct calls, themselves included. */
 function reachedFrom(roots: string[], callees: Map<string, string[]>): Set<string> {
   const reached = new Set(roots);
@@ -36,7 +41,7 @@ function reachedFrom(roots: string[], callees: Map<string, string[]>): Set<strin
 }
 
 /** The names of the table's functions by entry, which AssemblyScript numbers from 1. */
-function tableOf(binaryen: Binaryen, module: binaryenTypes.Module): string[] {
+export function tableOf(binaryen: Binaryen, module: binaryenTypes.Module): string[] {
   if (module.getNumElementSegments() === 0) return [];
   const { offset, data } = binaryen.getElementSegmentInfo(module.getElementSegmentByIndex(0));
   const { value } = binaryen.getExpressionInfo(offset) as binaryenTypes.ConstInfo;
@@ -52,9 +57,7 @@ export function withPlan(binaryen: Binaryen, bytes: Uint8Array, memoryBytes: num
   const functions = Array.from({ length: module.getNumFunctions() }, (_, index) =>
     binaryen.getFunctionInfo(module.getFunctionByIndex(index)),
   );
-  const calls = (body: number): string[] =>
-    [...binaryen.emitText(body).matchAll(/\(call \$(?:"(.*)"|(\S+?))\)*$/gm)].map((call) => call[1] ?? call[2]);
-  const callees = new Map(functions.map(({ name, body }) => [name, body ? calls(body) : []]));
+  const callees = new Map(functions.map(({ name, body }) => [name, body ? callsIn(binaryen.emitText(body)) : []]));
   const unknown = [...callees.values()].flat().find((name) => !callees.has(name));
   if (unknown !== undefined) throw new Error(`The logic's plan cannot follow a call of ${unknown}.`);
 

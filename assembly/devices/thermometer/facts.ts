@@ -43,51 +43,51 @@ export class ThermometerFacts extends Channel {
   private facts: i32;
 
   get distrusted(): bool { return (this.facts & Fact.Distrusted) != 0; }
-  set distrusted(on: bool) { this.note(Fact.Distrusted, on); }
+  @inline set distrusted(on: bool) { this.note(Fact.Distrusted, on); }
   get hasLast(): bool { return (this.facts & Fact.HasLast) != 0; }
-  set hasLast(on: bool) { this.note(Fact.HasLast, on); }
+  @inline set hasLast(on: bool) { this.note(Fact.HasLast, on); }
   get hasCandidate(): bool { return (this.facts & Fact.HasCandidate) != 0; }
-  set hasCandidate(on: bool) { this.note(Fact.HasCandidate, on); }
+  @inline set hasCandidate(on: bool) { this.note(Fact.HasCandidate, on); }
   get hasUserBytes(): bool { return (this.facts & Fact.HasUserBytes) != 0; }
-  set hasUserBytes(on: bool) { this.note(Fact.HasUserBytes, on); }
+  @inline set hasUserBytes(on: bool) { this.note(Fact.HasUserBytes, on); }
   get liveCount(): bool { return (this.facts & Fact.LiveCount) != 0; }
-  set liveCount(on: bool) { this.note(Fact.LiveCount, on); }
+  @inline set liveCount(on: bool) { this.note(Fact.LiveCount, on); }
   get copied(): bool { return (this.facts & Fact.Copied) != 0; }
-  set copied(on: bool) { this.note(Fact.Copied, on); }
+  @inline set copied(on: bool) { this.note(Fact.Copied, on); }
   get wantsSetup(): bool { return (this.facts & Fact.WantsSetup) != 0; }
-  set wantsSetup(on: bool) { this.note(Fact.WantsSetup, on); }
+  @inline set wantsSetup(on: bool) { this.note(Fact.WantsSetup, on); }
   get markIsOld(): bool { return (this.facts & Fact.MarkIsOld) != 0; }
-  set markIsOld(on: bool) { this.note(Fact.MarkIsOld, on); }
+  @inline set markIsOld(on: bool) { this.note(Fact.MarkIsOld, on); }
   get markIsNew(): bool { return (this.facts & Fact.MarkIsNew) != 0; }
-  set markIsNew(on: bool) { this.note(Fact.MarkIsNew, on); }
+  @inline set markIsNew(on: bool) { this.note(Fact.MarkIsNew, on); }
   get proven(): bool { return (this.facts & Fact.Proven) != 0; }
-  set proven(on: bool) { this.note(Fact.Proven, on); }
+  @inline set proven(on: bool) { this.note(Fact.Proven, on); }
   get settled(): bool { return (this.facts & Fact.Settled) != 0; }
-  set settled(on: bool) { this.note(Fact.Settled, on); }
+  @inline set settled(on: bool) { this.note(Fact.Settled, on); }
   get moving(): bool { return (this.facts & Fact.Moving) != 0; }
-  set moving(on: bool) { this.note(Fact.Moving, on); }
+  @inline set moving(on: bool) { this.note(Fact.Moving, on); }
   get doubted(): bool { return (this.facts & Fact.Doubted) != 0; }
-  set doubted(on: bool) { this.note(Fact.Doubted, on); }
+  @inline set doubted(on: bool) { this.note(Fact.Doubted, on); }
   get mayRest(): bool { return (this.facts & Fact.MayRest) != 0; }
-  set mayRest(on: bool) { this.note(Fact.MayRest, on); }
+  @inline set mayRest(on: bool) { this.note(Fact.MayRest, on); }
   get rested(): bool { return (this.facts & Fact.Rested) != 0; }
-  set rested(on: bool) { this.note(Fact.Rested, on); }
+  @inline set rested(on: bool) { this.note(Fact.Rested, on); }
   get acknowledged(): bool { return (this.facts & Fact.Acknowledged) != 0; }
-  set acknowledged(on: bool) { this.note(Fact.Acknowledged, on); }
+  @inline set acknowledged(on: bool) { this.note(Fact.Acknowledged, on); }
   get fromBulk(): bool { return (this.facts & Fact.FromBulk) != 0; }
-  set fromBulk(on: bool) { this.note(Fact.FromBulk, on); }
+  @inline set fromBulk(on: bool) { this.note(Fact.FromBulk, on); }
   get hasAlarmFlag(): bool { return (this.facts & Fact.HasAlarmFlag) != 0; }
-  set hasAlarmFlag(on: bool) { this.note(Fact.HasAlarmFlag, on); }
+  @inline set hasAlarmFlag(on: bool) { this.note(Fact.HasAlarmFlag, on); }
   get flagIsOurs(): bool { return (this.facts & Fact.FlagIsOurs) != 0; }
-  set flagIsOurs(on: bool) { this.note(Fact.FlagIsOurs, on); }
+  @inline set flagIsOurs(on: bool) { this.note(Fact.FlagIsOurs, on); }
   get alarmFlag(): bool { return (this.facts & Fact.AlarmFlag) != 0; }
-  set alarmFlag(on: bool) { this.note(Fact.AlarmFlag, on); }
+  @inline set alarmFlag(on: bool) { this.note(Fact.AlarmFlag, on); }
   get needsMeasuring(): bool { return (this.facts & Fact.NeedsMeasuring) != 0; }
-  set needsMeasuring(on: bool) { this.note(Fact.NeedsMeasuring, on); }
+  @inline set needsMeasuring(on: bool) { this.note(Fact.NeedsMeasuring, on); }
   get knownIdle(): bool { return (this.facts & Fact.KnownIdle) != 0; }
-  set knownIdle(on: bool) { this.note(Fact.KnownIdle, on); }
+  @inline set knownIdle(on: bool) { this.note(Fact.KnownIdle, on); }
   get timed(): bool { return (this.facts & Fact.Timed) != 0; }
-  set timed(on: bool) { this.note(Fact.Timed, on); }
+  @inline set timed(on: bool) { this.note(Fact.Timed, on); }
 
   @inline
   private note(fact: Fact, on: bool): void {

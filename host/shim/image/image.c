@@ -292,7 +292,11 @@ static wg_exception read_locked(uint32_t address, uint32_t count, bool low_word_
     const span block = *found;
     const uint32_t stop = lesser(end, (uint32_t)block.address + block.count);
     uint16_t *const run = words;
-    for (; address < stop; address++) *words++ = *word_at(&block, stored_address(&block, address, low_word_first));
+    if (low_word_first) {
+      for (; address < stop; address++) *words++ = *word_at(&block, stored_address(&block, address, true));
+    } else {
+      for (const uint16_t *word = word_at(&block, address); address < stop; address++) *words++ = *word++;
+    }
     if (block.address != WG_REG_USER_VALUE) continue;
     const wg_exception result = look_up(run, (uint32_t)(words - run), low_word_first, trusted);
     if (result != WG_OK) return result;

@@ -96,7 +96,7 @@ static wg_fault instantiate(const uint8_t *bytes, size_t length, wg_linker link)
   memory = m3_GetMemory(runtime, &memory_bytes, 0);
   if (memory_bytes != wg_plan_memory_bytes()) return "the module must have one page, or the memory of its plan";
   fault = link(loaded);
-  wg_wasm3_forget_import_names(loaded);
+  wg_wasm3_forget_loading(loaded);
   return fault ? fault : wg_plan_compile_base(loaded);
 }
 

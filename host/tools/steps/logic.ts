@@ -8,6 +8,7 @@ export const step: Step = {
     'assembly',
     'asconfig.json',
     'host/tools/compile-logic.ts',
+    'host/tools/inline-for-wasm3.ts',
     'host/tools/lower-for-wasm3.ts',
     'host/tools/plan-logic.ts',
     'host/tools/pre-run.ts',

@@ -78,7 +78,7 @@ WG_INLINE void wg_clear_words(wg_word *word, size_t bytes) {
 #undef memmove
 #undef memset
 // A function's entry clears its locals and copies its constants, which are whole words.
-#define WG_IS_ENTRY (__builtin_strcmp(__func__, "op_Entry") == 0)
+#define WG_IS_ENTRY (__builtin_strcmp(__func__, "body_Entry") == 0)
 #define memcpy(to, from, bytes) \
   (WG_IS_ENTRY ? wg_copy_words((void *)(to), (const void *)(from), bytes) : wg_aligned_copy(to, from, bytes))
 #define memset(to, value, bytes) \

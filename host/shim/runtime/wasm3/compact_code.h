@@ -20,15 +20,16 @@ typedef const wg_half *wg_pc_in_code __attribute__((aligned(2), may_alias));
 
 #define WG_OFFSET_TOO_LARGE "a load or store has an offset above 65535"
 
-// More than wasm3 has. An operation gets its place when it is first compiled.
-#define WG_OPERATIONS 512
+// Room for wasm3's and the joined ones. An operation gets its place when it is first compiled.
+#define WG_WASM3_OPERATIONS 509
+#define WG_OPERATIONS 640
 extern void *wg_operations[WG_OPERATIONS];
 wg_half wg_code_of(void *operation);
 
 #define WG_OPERATION_AT(operations, pc) (*(void **)((uint8_t *)(operations) + *(pc)))
 
 #define WG_EMIT_HALF(page, value) ((page)->code[(page)->info.lineIndex++] = (wg_half)(value))
-#define WG_EMIT_OPERATION(page, operation) WG_EMIT_HALF(page, wg_code_of((void *)(operation)))
+#define WG_EMIT_OPERATION(page, operation) wg_emit_operation(page, (void *)(operation))
 #define WG_EMIT(page, value)                                                         \
   (__builtin_memcpy(&(page)->code[(page)->info.lineIndex], &(value), sizeof(value)), \
    (page)->info.lineIndex += sizeof(value) / sizeof(wg_half))

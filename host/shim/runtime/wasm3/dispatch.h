@@ -69,7 +69,7 @@ WG_ALWAYS_INLINE m3ret_t wg_run(WG_OPERATION_PARAMETERS) {
 #define d_m3OpDefaultArgs &(wg_machine){.memory = _mem}
 #define RunCode(pc, sp, start_memory, ...) wg_run(&(wg_machine){.memory = (start_memory)}, (pc), (sp))
 
-#define nextOpDirect() return WG_IS_IN(Call) ? wg_run(machine, _pc, _sp) : wg_go_to(machine, _pc)
+#define WG_NEXT() (WG_IS_IN(Call) ? wg_run(machine, _pc, _sp) : wg_go_to(machine, _pc))
 #define jumpOpDirect(pc) return wg_go_to(machine, (pc_t)(pc))
 #define WG_GO_ON() wg_go_to(machine, _pc)
 
@@ -87,13 +87,24 @@ typedef m3ret_t (*IM3Operation)(WG_OPERATION_PARAMETERS);
 #define RunCode(pc, sp, memory, ...) \
   ((IM3Operation)WG_OPERATION_AT(wg_operations, pc))((pc) + 1, (sp), (memory), wg_operations, 0, 0.)
 
-#define nextOpDirect() M3_MUSTTAIL return WG_RUN_AT(_pc)
-#define jumpOpDirect(pc) M3_MUSTTAIL return WG_RUN_AT((pc_t)(pc))
+#define WG_NEXT() WG_RUN_AT(_pc)
+#define jumpOpDirect(pc) return WG_RUN_AT((pc_t)(pc))
 #define WG_GO_ON() WG_RUN_AT(_pc)
 
 #endif
 
-#define d_m3Op(name) static m3ret_t op_##name(WG_OPERATION_PARAMETERS)
+// An operation's body goes on to `then`, which is a constant: the rest of a joined operation, or else NULL for the one
+// that comes next in the code. See joined.h.
+static const IM3Operation then = NULL;
+#define nextOpDirect() return then ? then(WG_OPERATION_ARGUMENTS) : WG_NEXT()
+
+#define WG_BODY(name) WG_ALWAYS_INLINE m3ret_t body_##name(WG_OPERATION_PARAMETERS, const IM3Operation then)
+#define WG_DEFINE_OPERATION(name, first, rest) \
+  static __attribute__((flatten)) m3ret_t name(WG_OPERATION_PARAMETERS) { return first(WG_OPERATION_ARGUMENTS, rest); }
+#define d_m3Op(name)                                \
+  WG_BODY(name);                                    \
+  WG_DEFINE_OPERATION(op_##name, body_##name, NULL) \
+  WG_BODY(name)
 
 // Apart, so that an operation that takes a step calls nothing, and need save no registers.
 static __attribute__((noinline, unused)) m3ret_t wg_check_and_go_on(WG_OPERATION_PARAMETERS) {

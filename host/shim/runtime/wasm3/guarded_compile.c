@@ -7,8 +7,16 @@
 // The image and the port keep pointers into the memory, so memory.grow always fails.
 #define ResizeMemory(runtime, pages) m3Err_wasmMemoryOverflow
 
+static void wg_emit_operation(IM3CodePage page, void *operation);
+// Code can jump only to a place whose address the compiler has asked for.
+static pc_t wg_label(IM3CodePage page);
+#define GetPagePC wg_label
+
 #include "aligned_copy.h"
 #include "m3_compile.c"
+#undef GetPagePC
+
+#include "joined.h"
 
 void *wg_operations[WG_OPERATIONS];
 
@@ -17,6 +25,28 @@ wg_half wg_code_of(void *operation) {
   while (wg_operations[place] && wg_operations[place] != operation) place = (place + 1) % WG_OPERATIONS;
   wg_operations[place] = operation;
   return (wg_half)(place * sizeof *wg_operations);
+}
+
+// The operation that was emitted last, and the latest place on its page that may be jumped to.
+static struct {
+  IM3CodePage page;
+  wg_half *code;
+  pc_t label;
+} last;
+
+static pc_t wg_label(IM3CodePage page) {
+  if (page == last.page) last.label = GetPagePC(page);
+  return GetPagePC(page);
+}
+
+static void wg_emit_operation(IM3CodePage page, void *operation) {
+  const bool follows_last = page == last.page && GetPagePC(page) != last.label;
+  void *joined = follows_last ? wg_joined(WG_OPERATION_AT(wg_operations, last.code), operation) : NULL;
+  if (!joined) {
+    last.page = page;
+    last.code = &page->code[page->info.lineIndex++];
+  }
+  *last.code = wg_code_of(joined ?: operation);
 }
 
 void wg_wasm3_limit_memory(IM3Runtime runtime, uint32_t bytes) { runtime->memoryLimit = bytes; }
@@ -30,7 +60,9 @@ bool wg_wasm3_has_all_imports(IM3Module module) {
   return true;
 }
 
-void wg_wasm3_forget_import_names(IM3Module module) {
+void wg_wasm3_forget_loading(IM3Module module) {
+  m3_Free(module->dataSegments);
+  module->numDataSegments = 0;
   for (uint32_t index = 0; index < module->numFuncImports; index++) {
     // An import's first name is the same allocation as its field's, so they go together.
     Function_Release(&module->functions[index]);

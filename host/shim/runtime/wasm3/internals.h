@@ -17,7 +17,8 @@ void wg_wasm3_limit_memory(IM3Runtime runtime, uint32_t bytes);
 // Functions are counted as in the module, its imports first.
 uint32_t wg_wasm3_function_count(IM3Module module);
 bool wg_wasm3_has_all_imports(IM3Module module);
-void wg_wasm3_forget_import_names(IM3Module module);  // Once they are linked
+// Once it is loaded and linked: frees the imports' names and the list of data segments.
+void wg_wasm3_forget_loading(IM3Module module);
 uint32_t wg_wasm3_uncompiled_bytes(IM3Module module, uint32_t function);
 
 // Does nothing to an import, or to a function that is compiled already. A failure leaves the module fit to run.
