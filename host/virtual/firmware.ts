@@ -1,4 +1,6 @@
 // build/board.wasm: the shim, wasm3 and port.c, and what passes between them and TypeScript.
+// TypeScript declares WebAssembly only in its DOM library, which a project for Node may leave out.
+/// <reference lib="dom" preserve="true" />
 import { readFile } from 'node:fs/promises';
 import { packagePath } from '../paths.js';
 import type { StoreImports } from './board-chip.js';
