@@ -1,89 +1,102 @@
-// Installs the package as a user would, outside the checkout.
-import { exec, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+// Installs the package as a user would, outside the checkout, and uses each part of it there.
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { promisify } from 'node:util';
-import { expect, it, onTestFinished, vi } from 'vitest';
+import { parse as parseToml } from 'smol-toml';
+import ts from 'typescript';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { parse as parseYaml } from 'yaml';
 import { packagePath } from '../../host/paths.js';
 import { scratchPath } from '../cli/support.js';
-import { built, fileOf } from '../flash/support.js';
+import { codeBlocksOf } from '../docs/markdown.js';
+import { built, expectFlashed, fileOf, mockBoard } from '../flash/support.js';
+import { PATIENCE, startPtyPair } from '../support/sim.js';
+import { missing, missingPythonModule } from '../support/tools.js';
+import { serve, shell } from './installed.js';
 
 const INSTALL_TIMEOUT_MS = 600_000;
+const SLOWLY = { ...PATIENCE, interval: 1500 };
+const PLANT = '{ board: t-can485, buses: [{ devices: [{ rom: 28-0b228004203c, celsius: 21.5 }] }] }';
 
-// A user's environment: what `npm test` adds would lend this checkout's tools, an old npm among them.
-const env = Object.fromEntries(
-  Object.entries(process.env)
-    .filter(([name]) => !/^npm_(package|lifecycle|config_(local_prefix|legacy_peer_deps))/i.test(name))
-    .map(([name, value = '']) => [name, /^path$/i.test(name) ? withoutProjectTools(value) : value]),
-);
-
-function withoutProjectTools(path: string) {
-  return path
-    .split(delimiter)
-    .filter((folder) => !folder.includes('node_modules'))
-    .join(delimiter);
+/** Compiles a user's program, and gives the errors in it and in our types. Those of other packages are their own. */
+function compile(path: string) {
+  const program = ts.createProgram([path], {
+    strict: true,
+    module: ts.ModuleKind.NodeNext,
+    lib: ['lib.es2022.d.ts'],
+    types: ['node'],
+    typeRoots: [packagePath('node_modules/@types')],
+  });
+  const consumer = program.getSourceFile(path)!;
+  const ours = program.getSourceFiles().filter(({ fileName }) => fileName.includes('/wiregauge/build/'));
+  expect(ours).not.toEqual([]);
+  const errors = [consumer, ...ours].flatMap((file) => program.getSemanticDiagnostics(file));
+  program.emit(consumer);
+  return errors.map(
+    ({ file, messageText }) => `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`,
+  );
 }
 
-async function shell(command: string, cwd: string) {
-  return (await promisify(exec)(command, { cwd, env })).stdout;
-}
+describe('the tarball, installed as Getting started says', () => {
+  let cwd: string;
+  let installed: string;
+  let wiregauge: (line: string) => Promise<string>;
 
-function emptyFolder() {
-  const folder = scratchPath('with space');
-  mkdirSync(folder);
-  return folder;
-}
+  beforeAll(async () => {
+    cwd = mkdtempSync(join(tmpdir(), 'wiregauge with space '));
+    const prefix = join(cwd, 'global');
+    // The page's first line installs the checkout's own packages, which `npm test` has done.
+    const [, pack, install] = codeBlocksOf('docs/getting-started.md')[0].text.split('\n');
+    await shell(pack, packagePath(), { npm_config_pack_destination: cwd });
+    await shell(install, cwd, { npm_config_prefix: prefix });
+    const [bin, lib] = process.platform === 'win32' ? ['', ''] : ['bin', 'lib'];
+    installed = join(prefix, lib, 'node_modules/wiregauge');
+    wiregauge = (line) => shell(`"${join(prefix, bin, 'wiregauge')}" ${line}`, cwd);
+    writeFileSync(join(cwd, 'plant.yaml'), PLANT);
+  }, INSTALL_TIMEOUT_MS);
 
-async function install(source: string) {
-  const cwd = emptyFolder();
-  writeFileSync(join(cwd, 'package.json'), '{ "private": true }');
-  await shell(`npm install --prefer-offline --no-audit --no-fund "${source}"`, cwd);
-  return cwd;
-}
+  afterAll(() => rmSync(cwd, { recursive: true, force: true }));
 
-async function expectSimAndRead(cwd: string) {
-  const installed = join(cwd, 'node_modules/wiregauge');
-  const { bin } = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'));
-  // Not through npx, so that the process which is stopped is the board's.
-  const sim = spawn(process.execPath, [join(installed, bin.wiregauge), 'sim', '--tcp', '0'], { cwd });
-  const exit = once(sim, 'exit');
-  let printed = '';
-  for (const stream of [sim.stdout, sim.stderr]) stream.on('data', (chunk) => (printed += chunk));
-  onTestFinished(async () => void (await Promise.all([sim.kill(), exit])));
-  const patience = { timeout: 120_000, interval: 500 };
-  await vi.waitFor(() => expect(printed).toMatch(/127\.0\.0\.1:\d+/), patience);
-  const read = `npx --no wiregauge read --port tcp://${/127\.0\.0\.1:\d+/.exec(printed)} --timeout 20000`;
-  await vi.waitFor(async () => expect(await shell(read, cwd)).toMatch(/\d\.\d\d °C +good/), patience);
-}
+  it.each(['boards', 'docs', 'examples', 'build/web', 'build/installer'])('has all of %s', (folder) => {
+    const files = (root: string) => readdirSync(join(root, folder), { recursive: true }).sort();
+    expect(files(installed)).toEqual(files(packagePath()));
+  });
 
-it(
-  'the tarball installs, runs sim and read, and gives both exports with their types',
-  { timeout: INSTALL_TIMEOUT_MS },
-  async () => {
-    const destination = emptyFolder();
-    await shell(`npm pack --pack-destination "${destination}"`, packagePath());
-    const cwd = await install(join(destination, readdirSync(destination)[0]));
-    await expectSimAndRead(cwd);
+  it('runs a ready-made board, reads it, and exports it for Home Assistant and Telegraf', async () => {
+    const port = await serve(installed, ['sim', 'plant.yaml', '--tcp', '0'], cwd);
+    const run = (line: string) => wiregauge(`${line} --port ${port} --timeout 20000`);
+    await vi.waitFor(async () => expect(await run('read')).toMatch(/21\.50 °C +good/), SLOWLY);
+    expect(parseYaml(await run('map -f home-assistant')).modbus).toMatchObject([{ sensors: [{ address: 1000 }] }]);
+    expect(parseToml(await run('map -f telegraf'))).toHaveProperty('inputs.modbus.0.metric.0.fields.0.address', 1000);
+  });
 
-    expect(existsSync(join(cwd, 'node_modules/wiregauge/build/installer/installer.js'))).toBe(true);
-    const flash = `npx --no wiregauge flash "${fileOf(built('esp32').image)}" --port no-such-port`;
-    await expect(shell(flash, cwd)).rejects.toThrow('There is no port');
+  it.skipIf(missing('socat'))('serves the page for a board on its USB console', async () => {
+    const cable = await startPtyPair(dirname(scratchPath('cable')));
+    onTestFinished(() => void cable.stop());
+    await serve(installed, ['sim', 'plant.yaml', '--tcp', '0', '--console', cable.board], cwd);
+    const page = await serve(installed, ['web', '-p', `usb:${cable.master}`, '--http', '0', '--timeout', '20000'], cwd);
+    const get = async (path: string) => (await fetch(page + path)).text();
+    expect(await get('/')).toContain('src="page.js"');
+    expect(await get('/page.js')).toContain('Overview');
+    await vi.waitFor(async () => expect(await get('/api/live')).toContain('"celsius":21.5'), PATIENCE);
+  });
 
+  it.skipIf(missingPythonModule('esp32_mock_bootloader'))('flashes an image, byte for byte', async () => {
+    const { image } = built('esp32', { board: 't-can485' });
+    const board = await mockBoard('esp32');
+    expect(await wiregauge(`flash "${fileOf(image)}" --port ${board.port}`)).toContain('Wrote and verified');
+    expectFlashed(await board.flash(), image, board.before);
+  });
+
+  it('gives both exports with their types', async () => {
+    mkdirSync(join(cwd, 'node_modules'));
+    symlinkSync(installed, join(cwd, 'node_modules/wiregauge'), 'junction');
     copyFileSync(packagePath('tests/package/consumer.mts'), join(cwd, 'consumer.mts'));
-    const compilerOptions = {
-      strict: true,
-      module: 'nodenext',
-      types: ['node'],
-      typeRoots: [packagePath('node_modules/@types')],
-    };
-    writeFileSync(join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['consumer.mts'] }));
-    const compiled = shell(`node "${packagePath('node_modules/typescript/bin/tsc')}"`, cwd);
-    expect(await compiled.catch((error) => error.stdout || error.message)).toBe('');
+    expect(compile(join(cwd, 'consumer.mts'))).toEqual([]);
     expect(await shell('node consumer.mjs', cwd)).toBe('21.5 forced\n');
-  },
-);
+  });
+});
 
 // It installs every tool and builds from nothing, so only CI waits for it.
 it.runIf(process.env.CI === 'true')(
@@ -91,6 +104,12 @@ it.runIf(process.env.CI === 'true')(
   { timeout: INSTALL_TIMEOUT_MS },
   async () => {
     const commit = (await shell('git rev-parse HEAD', packagePath())).trim();
-    await expectSimAndRead(await install(`git+${pathToFileURL(packagePath('.git')).href}#${commit}`));
+    const cwd = scratchPath('with space');
+    mkdirSync(cwd);
+    writeFileSync(join(cwd, 'package.json'), '{ "private": true }');
+    await shell(`npm install "git+${pathToFileURL(packagePath('.git')).href}#${commit}"`, cwd);
+    const port = await serve(join(cwd, 'node_modules/wiregauge'), ['sim', '--tcp', '0'], cwd);
+    const read = `npx --no wiregauge read --port ${port} --timeout 20000`;
+    await vi.waitFor(async () => expect(await shell(read, cwd)).toMatch(/\d\.\d\d °C +good/), SLOWLY);
   },
 );
