@@ -2,6 +2,7 @@
 // board, which names its chip and says only what is its own.
 import { readFileSync, readdirSync } from 'node:fs';
 import { z } from 'zod';
+import { decodeText, lineAt, wideEncoding } from '../input/text.js';
 import { packagePath } from '../paths.js';
 import { ANALOG_INPUTS, BUSES, PIN_OUTPUTS, PWM_OUTPUTS, TANKS } from '../registers/index.js';
 
@@ -163,13 +164,25 @@ export function parseProfile(name: string, source: unknown): Profile {
   return objection === undefined ? profile : fail(objection);
 }
 
-function readProfile(name: string): unknown {
-  const text = readFileSync(packagePath('boards', `${name}.json`), 'utf8');
+/** CMake reads these files too, so they are strict JSON in UTF-8. */
+export function decodeProfile(name: string, bytes: Buffer): unknown {
+  const path = `boards/${name}.json`;
+  const { text, guessed } = decodeText(bytes, path);
+  if (guessed || wideEncoding(bytes)) throw new Error(`${path}: it is in another encoding; save it as UTF-8`);
   try {
-    return JSON.parse(text.replace(/^\uFEFF/, ''));
+    return JSON.parse(text);
   } catch (error) {
-    throw new Error(`boards/${name}.json: ${(error as Error).message}`, { cause: error });
+    const { message } = error as Error;
+    const position = /at position (\d+)/.exec(message)?.[1];
+    const line = position === undefined ? '' : `:${lineAt(text, Number(position))}`;
+    throw new Error(`${path}${line}: this is not JSON, which has no comments or last commas: ${message}`, {
+      cause: error,
+    });
   }
+}
+
+function readProfile(name: string): unknown {
+  return decodeProfile(name, readFileSync(packagePath('boards', `${name}.json`)));
 }
 
 let loaded: Profile[] | undefined;

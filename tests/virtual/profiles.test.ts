@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { packagePath } from '../../host/paths.js';
 import { loadProfiles, MemoryFlash } from '../../host/virtual/index.js';
-import { parseProfile, usablePins } from '../../host/virtual/profiles.js';
+import { decodeProfile, parseProfile, usablePins } from '../../host/virtual/profiles.js';
 import { boot, exceptionOf } from '../logic/rig.js';
 
 const named = (wanted) => loadProfiles().find(({ name }) => name === wanted);
@@ -43,6 +43,22 @@ describe('a ready-made board', () => {
     expect(() => parseProfile('t-can485', { ...file, ...change })).toThrow(
       new RegExp(`^boards/t-can485.json: .*${cause}`, 's'),
     );
+  });
+});
+
+describe("a board's file", () => {
+  const text = '{\r\n  "title": "Süd"\r\n}';
+
+  it('may have a byte-order mark and CR LF', () => {
+    expect(decodeProfile('x', Buffer.from(`\uFEFF${text}`))).toEqual({ title: 'Süd' });
+  });
+
+  it.each([
+    [Buffer.from(text, 'latin1'), 'x.json: it is in another encoding'],
+    [Buffer.from(`\uFEFF${text}`, 'utf16le'), 'x.json: it is in another encoding'],
+    [Buffer.from(text.replace('d"', 'd",')), 'x.json:3: this is not JSON'],
+  ])('is refused with its cause (%#)', (bytes, cause) => {
+    expect(() => decodeProfile('x', bytes)).toThrow(cause);
   });
 });
 
