@@ -42,9 +42,12 @@ export declare function blockLoad(key: i32, address: i32): i32;
 /** Stores that copy with `count` words changed from `address` on, and then publishes them. 0 stores it as it is. */
 export declare function blockSave(key: i32, address: i32, words: usize, count: i32): bool;
 
-/** The most slots that one waveform may have; 0 when the bus has no pin. */
+/**
+ * The most slots that one waveform may have; 0 when the bus has no pin. Once a bus has got other pins or another
+ * driver, all its waveforms end in a driver fault until this is called again.
+ */
 export declare function busCaptureLimit(bus: i32): i32;
-/** Bit 0: the bus can run at overdrive speed. Bit 1: its sensors' supply can be switched. */
+/** Bit 0: the bus can run at overdrive speed. Bit 1: its sensors' supply can be switched. Bit 2: it is a UART. */
 export declare function busFeatures(bus: i32): i32;
 /**
  * Plays slots, each a u16 of low ticks and a u16 of high ticks, and captures each low seen on the wire as a u16 of
@@ -65,7 +68,7 @@ export declare function busProgram(bus: i32): bool;
  */
 export declare function counterRead(tank: i32, sample: usize): bool;
 
-// Probes, the sweep and PWM. A set of pins has a bit for each register of the block `ioPins`, the first lowest.
+// Probes, the sweep and PWM. A set of pins has a bit for each register of the blocks `ioPins` and `sweepPins`, the first lowest.
 // Where one of these gives a number, −1 is a fault, −2 an input at its rail, and −3 not finished yet.
 
 /** Whether those of these pins that are not claimed yet could be. If not, the register `pinRefusal` says why. */
@@ -85,6 +88,8 @@ export declare function i2cResult(): i32;
  * the envelope in mV in `levels`, and the frequency really made in place of the one asked for. A count of 0 stops.
  */
 export declare function sweepStart(frequencies: usize, levels: usize, count: i32, settlingUs: i32): void;
+/** Chooses the input, from 0, that the next sweeps sample, and stops one that is under way. At the start it is 0. */
+export declare function sweepSelect(input: i32): void;
 /** 0 once the last point is stored. */
 export declare function sweepResult(): i32;
 /** Duties are in 0.01 %. Gives the duty really made. The shim keeps `safeDuty` for when the logic fails. */

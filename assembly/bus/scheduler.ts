@@ -194,7 +194,7 @@ for (let index = 0; index < BUSES; index++) {
 export function startBuses(): bool {
   for (let index = 0; index < BUSES; index++) {
     const bus = buses.at(index);
-    bus.wire.link.open();
+    bus.wire.open();
     if (bus.wire.hasPin && !bus.task.start()) return false;
   }
   return true;

@@ -7,11 +7,23 @@ import { ioCheck, ioClaim } from '../shim';
 const ANALOG_PIN: i32 = 0x1;
 const EXCITATION_PIN: i32 = 0x10;
 const I2C_PINS: i32 = 0x300;
-const SWEEP_PINS: i32 = 0xc00;
+const SWEEP_SENSE_PIN: i32 = 0x400;
+const SWEEP_DRIVE_PIN: i32 = 0x800;
 const PWM_PIN: i32 = 0x1000;
+const EXTRA_SWEEP_SENSE_PIN: i32 = 0x4000;
+
+/** A bit for each input. */
+export function enabledSweeps(): i32 {
+  let enabled = word(R.SWEEP_SETTING_ENABLED);
+  for (let extra = 0; extra < R.EXTRA_SWEEP_COUNT; extra++) {
+    enabled |= word(R.EXTRA_SWEEP_SETTING_ENABLED + extra * R.EXTRA_SWEEP_SETTING_STRIDE) << (extra + 1);
+  }
+  return enabled;
+}
 
 function wantedPins(): i32 {
-  let pins = word(R.SWEEP_SETTING_ENABLED) * SWEEP_PINS;
+  const sweeps = enabledSweeps();
+  let pins = sweeps ? SWEEP_DRIVE_PIN | ((sweeps & 1) * SWEEP_SENSE_PIN) | ((sweeps >> 1) * EXTRA_SWEEP_SENSE_PIN) : 0;
   pins |= (word(R.PWM_SETTING_ENABLED) | (word(R.PWM_SETTING_ENABLED + R.PWM_SETTING_STRIDE) << 1)) * PWM_PIN;
   for (let input = 0; input < R.ANALOG_COUNT; input++) {
     const setting = input * R.ANALOG_SETTING_STRIDE;

@@ -1,6 +1,6 @@
 // The link layer of one bus: plays resets and runs of slots within the chip's capture limit, and never waits.
 import { create, reserve } from '../core/arena';
-import { busCaptureLimit, busPlay } from '../shim';
+import { busCaptureLimit, busFeatures, busPlay } from '../shim';
 import { Outcome } from './outcome';
 import { MAX_RISE, NIBBLE_TABLE_BYTES, Timing } from './timing';
 
@@ -8,6 +8,7 @@ import { MAX_RISE, NIBBLE_TABLE_BYTES, Timing } from './timing';
 export const MAX_SLOTS: i32 = 224;
 
 const HELD_LOW: i32 = -1;
+const BY_UART: i32 = 4;
 /** Widths jitter by a tick or two, which is not worth rebuilding the slots for. */
 const RETUNE_TICKS: i32 = 3;
 
@@ -51,8 +52,11 @@ export class Link {
     this.widths = reserve((MAX_SLOTS + 1) * 2);
   }
 
+  /** At the start, and whenever the bus may have got other pins or another driver. Only between waveforms. */
   open(): void {
     this.captureLimit = busCaptureLimit(this.bus);
+    this.timing.byUart = (busFeatures(this.bus) & BY_UART) != 0;
+    this.timing.overdrive = false;
     this.timing.tune(0);
   }
 

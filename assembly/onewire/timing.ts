@@ -20,6 +20,12 @@ const OVERDRIVE_RECOVERY: i32 = 50; // 2 µs, and 5 µs before a reset
 const OVERDRIVE_SAMPLE: i32 = 15; // a device may let go at 2 µs
 export const OVERDRIVE_MAX_RISE: i32 = 7;
 
+// A UART makes each slot of 10 bits and each low of whole bits, and samples in the middle of each.
+const UART_BIT: i32 = 76; // one is the low of a 1, and is sampled at 11.4 µs
+const UART_ZERO_LOW: i32 = 8 * UART_BIT;
+const UART_RESET_BIT: i32 = 1400; // presence is sampled after 70 µs, within the 60–75 in which every device shows it
+const UART_RESET_LOW: i32 = 4 * UART_RESET_BIT;
+
 /** A capture ends at a level longer than its idle threshold, so that clears the longest level by this much. */
 const IDLE_MARGIN: i32 = 50;
 /** The most that the cable can add to a low before the pulse is something else. */
@@ -69,19 +75,28 @@ export class Timing {
   overdrive: bool;
   lateSampling: bool;
   longReset: bool;
+  byUart: bool;
 
   tune(riseTicks: i32): void {
     const fast = this.overdrive;
-    const zeroLow = fast ? OVERDRIVE_ZERO_LOW : ZERO_LOW;
+    let zeroLow = fast ? OVERDRIVE_ZERO_LOW : ZERO_LOW;
     // The line takes the rise to cross the threshold, and as long again to charge the devices.
-    const period = zeroLow + riseTicks + max(riseTicks + CHARGE_MARGIN, fast ? OVERDRIVE_RECOVERY : RECOVERY);
-    const resetLow = fast ? OVERDRIVE_RESET_LOW : this.longReset ? LONG_RESET_LOW : RESET_LOW;
-    const oneLow = min(ONE_LOW, max(ONE_LOW_ON_WIRE - riseTicks, SHORTEST_ONE_LOW));
+    let period = zeroLow + riseTicks + max(riseTicks + CHARGE_MARGIN, fast ? OVERDRIVE_RECOVERY : RECOVERY);
+    let resetLow = fast ? OVERDRIVE_RESET_LOW : this.longReset ? LONG_RESET_LOW : RESET_LOW;
+    // The reset measures the rise, so it must suit any.
+    let resetPeriod = resetLow + (fast ? OVERDRIVE_RESET_HIGH : RESET_HIGH + MAX_RISE);
+    let oneLow = min(ONE_LOW, max(ONE_LOW_ON_WIRE - riseTicks, SHORTEST_ONE_LOW));
+    if (this.byUart) {
+      zeroLow = UART_ZERO_LOW;
+      period = 10 * UART_BIT;
+      resetLow = max(resetLow, UART_RESET_LOW);
+      resetPeriod = 10 * UART_RESET_BIT;
+      oneLow = UART_BIT;
+    }
     this.riseTicks = riseTicks;
     this.encodedBytes = 0;
     this.resetLowTicks = resetLow;
-    // The reset measures the rise, so it must suit any.
-    this.resetSlot = slot(resetLow, resetLow + (fast ? OVERDRIVE_RESET_HIGH : RESET_HIGH + MAX_RISE));
+    this.resetSlot = slot(resetLow, resetPeriod);
     this.resetIdleTicks = resetLow + MAX_RISE + IDLE_MARGIN;
     this.zeroSlot = slot(zeroLow, period);
     this.oneSlot = slot(fast ? OVERDRIVE_ONE_LOW : oneLow, period);

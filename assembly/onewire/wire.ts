@@ -63,6 +63,12 @@ export class Wire {
     this.needsReview = true;
   }
 
+  /** See `Link`. */
+  open(): void {
+    this.link.open();
+    this.setFlag(R.BUS_FLAGS_UART, this.link.timing.byUart);
+  }
+
   get hasPin(): bool {
     return this.link.captureLimit > 0;
   }
@@ -129,6 +135,7 @@ export class Wire {
     if (outcome == Outcome.Done) return link.searching ? this.pass.linkDone() : this.transaction.linkDone();
     // The waveform may have left the strong pull-up on.
     busControl(this.index, true);
+    if (outcome == Outcome.DriverFault) this.open();
     return outcome;
   }
 

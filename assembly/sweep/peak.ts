@@ -11,10 +11,10 @@ const POINT_BYTES: usize = 2;
 const EACH_LEVEL: u64 = 0x0001000100010001;
 const TOP_BITS: u64 = EACH_LEVEL << 15;
 
-/** Gives `good` if there is exactly one peak, and all of it is in the range. */
-export function findPeak(): i32 {
+/** Gives `good` if there is exactly one peak, and all of it is in the range. `setting` is the input's `settingShift`. */
+export function findPeak(setting: i32): i32 {
   const start = wordPointer(R.SWEEP_LEVEL);
-  const end = start + <usize>word(R.SWEEP_SETTING_POINTS) * POINT_BYTES;
+  const end = start + <usize>word(R.SWEEP_SETTING_POINTS + setting) * POINT_BYTES;
   let top = start;
   let floor: i32 = load<u16>(start);
   let height = 0;
@@ -28,7 +28,7 @@ export function findPeak(): i32 {
       height = <i32>load<u16>(top) - floor;
     }
   } while ((point += POINT_BYTES) < end);
-  if (height < word(R.SWEEP_SETTING_LEAST_HEIGHT)) return R.QUALITY_NO_SIGNAL;
+  if (height < word(R.SWEEP_SETTING_LEAST_HEIGHT + setting)) return R.QUALITY_NO_SIGNAL;
 
   const half = floor + (height >> 1);
   // The peak ends well below half its height, so that noise on a flank is not taken for a second one.

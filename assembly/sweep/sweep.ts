@@ -1,123 +1,132 @@
-// Plans the sweep, has the shim run it over and over, and publishes each result.
-import { createTask, NEVER, nowUs, Task } from '../core/clock';
+// Has the shim sweep each input that is enabled in turn, and publishes the results.
+import { createTask, nowUs, Task } from '../core/clock';
 import { loadAndRun, loadCode } from '../core/code';
 import { onWrite, Write } from '../core/writes';
-import { checkPins, claimPins } from '../io/pins';
+import { checkPins, claimPins, enabledSweeps } from '../io/pins';
 import { IoResult } from '../io/result';
 import { Exception } from '../registers/exception';
-import {
-  clearWords,
-  NO_VALUE,
-  publishWords,
-  setWord,
-  stageWide,
-  stageWord,
-  wide,
-  word,
-  wordPointer,
-} from '../registers/image';
+import { NO_VALUE, publishWords, setWord, stageWide, stageWord, wide, word, wordPointer } from '../registers/image';
 import * as R from '../registers/map';
-import { sweepResult, sweepStart } from '../shim';
+import { sweepResult, sweepSelect, sweepStart } from '../shim';
+import { letChoiceLapse, publishCurve, stagePoints, withdrawCurve } from './curve';
+import { INPUTS, resultShift, settingShift } from './inputs';
 import { findPeak, peakHeight, peakHz } from './peak';
-import { stageNearestState, teachState } from './states';
+import { stageNearestState, teachStates } from './states';
 
 const POLL_US: i64 = 20_000;
 /** Bounds the processor's load, whatever the settings. */
 const SHORTEST_SWEEP_US: i32 = 200_000;
 /** A peak has moved when it has by more than a 200th. */
 const JUMP_DIVISOR: i32 = 200;
+const NONE: i32 = -1;
 
+/** The input that is being swept, and whose points are staged. */
+let current: i32 = NONE;
 let heldBack = false;
 
-/** By square roots, one for each bit of 1/degree: the library's `pow` would take more RAM than the whole sweep. */
-function root(value: f64, degree: i32): f64 {
-  let result: f64 = 1;
-  for (let remainder = 1; value > 1; remainder %= degree) {
-    value = sqrt(value);
-    remainder <<= 1;
-    if (remainder >= degree) result *= value;
-  }
-  return result;
-}
-
-/** Gives the time at which to look for its result. */
-function run(): i64 {
-  const points = word(R.SWEEP_SETTING_ENABLED) * word(R.SWEEP_SETTING_POINTS);
-  const settlingUs = word(R.SWEEP_SETTING_SETTLING);
+/** Sweeps the current input, and says when to look for its result. */
+function run(task: Task): void {
+  const setting = settingShift(current);
+  const points = word(R.SWEEP_SETTING_POINTS + setting);
+  const settlingUs = word(R.SWEEP_SETTING_SETTLING + setting);
   sweepStart(wordPointer(R.SWEEP_FREQUENCY), wordPointer(R.SWEEP_LEVEL), points, settlingUs);
-  return points ? nowUs + max(points * settlingUs, SHORTEST_SWEEP_US) : NEVER;
+  task.runAt(nowUs + max(points * settlingUs, SHORTEST_SWEEP_US));
 }
 
-function publishResult(quality: i32): void {
-  const good = quality == R.QUALITY_GOOD;
-  stageWord(R.SWEEP_QUALITY, quality);
-  stageWide(R.SWEEP_PEAK_FREQUENCY, good ? peakHz : 0);
-  stageWord(R.SWEEP_PEAK_HEIGHT, good ? peakHeight : NO_VALUE);
-  stageWord(R.SWEEP_NEAREST_STATE, 0);
-  stageWord(R.SWEEP_DISTANCE, NO_VALUE);
-  if (good) stageNearestState(peakHz, peakHeight);
-  publishWords(R.SWEEP, R.SWEEP_LENGTH);
-}
-
-/** At the start, and after a change of its settings. */
-function planSweep(): void {
-  clearWords(R.SWEEP_FREQUENCY, R.SWEEP_FREQUENCY_LENGTH);
-  clearWords(R.SWEEP_LEVEL, R.SWEEP_LEVEL_LENGTH);
-  const points = word(R.SWEEP_SETTING_POINTS);
-  let hz = <f64>wide(R.SWEEP_SETTING_FIRST_FREQUENCY);
-  const ratio = root(<f64>wide(R.SWEEP_SETTING_LAST_FREQUENCY) / hz, points - 1);
-  for (let point = 0; point < points; point++) {
-    stageWide(R.SWEEP_FREQUENCY + point * R.SWEEP_FREQUENCY_STRIDE, <i32>nearest(hz));
-    hz *= ratio;
+/** Goes on to the next input that is enabled, which may be the same. `replans` says that its settings may be new. */
+function takeNext(task: Task, replans: bool): void {
+  const enabled = enabledSweeps();
+  let next = enabled ? (current + 1) % INPUTS : NONE;
+  while (enabled && !((enabled >> next) & 1)) next = (next + 1) % INPUTS;
+  if (next != current || replans) {
+    // This also ends a sweep that is under way.
+    sweepSelect(max(next, 0));
+    stagePoints(settingShift(max(next, 0)));
   }
-  publishResult(word(R.SWEEP_SETTING_ENABLED) ? R.QUALITY_STARTING : R.QUALITY_UNUSED);
-  task.runAt(run());
+  current = next;
+  heldBack = false;
+  if (enabled) run(task);
+}
+
+function publishResult(input: i32, quality: i32): void {
+  const good = quality == R.QUALITY_GOOD;
+  const result = resultShift(input);
+  stageWord(R.SWEEP_QUALITY + result, quality);
+  stageWide(R.SWEEP_PEAK_FREQUENCY + result, good ? peakHz : 0);
+  stageWord(R.SWEEP_PEAK_HEIGHT + result, good ? peakHeight : NO_VALUE);
+  stageWord(R.SWEEP_NEAREST_STATE + result, 0);
+  stageWord(R.SWEEP_DISTANCE + result, NO_VALUE);
+  if (good) stageNearestState(input, peakHz, peakHeight);
+  publishWords(R.SWEEP + result, R.SWEEP_LENGTH);
 }
 
 function conclude(quality: i32): void {
   // A sweep during which the electrode changed has parts of two curves, so a result that differs waits for the next.
-  const shown = word(R.SWEEP_QUALITY);
-  const moved = quality == R.QUALITY_GOOD && abs(peakHz - wide(R.SWEEP_PEAK_FREQUENCY)) * JUMP_DIVISOR > peakHz;
+  const result = resultShift(current);
+  const shown = word(R.SWEEP_QUALITY + result);
+  const distanceHz = abs(peakHz - wide(R.SWEEP_PEAK_FREQUENCY + result));
+  const moved = quality == R.QUALITY_GOOD && distanceHz * JUMP_DIVISOR > peakHz;
   heldBack = !heldBack && shown != R.QUALITY_STARTING && (moved || quality != shown);
   if (heldBack) return;
-  if (quality != R.QUALITY_PROBE_FAULT) {
-    // The frequencies stay as the first sweep made them.
-    if (shown != R.QUALITY_GOOD) publishWords(R.SWEEP_FREQUENCY, R.SWEEP_FREQUENCY_LENGTH);
-    publishWords(R.SWEEP_LEVEL, R.SWEEP_LEVEL_LENGTH);
-  }
-  stageWord(R.SWEEP_SWEEPS, word(R.SWEEP_SWEEPS) + 1);
-  publishResult(quality);
+  if (quality != R.QUALITY_PROBE_FAULT) publishCurve(current);
+  stageWord(R.SWEEP_SWEEPS + result, word(R.SWEEP_SWEEPS + result) + 1);
+  publishResult(current, quality);
 }
 
 function continueSweep(task: Task): void {
-  if (!word(R.SWEEP_SETTING_ENABLED)) return;
+  if (current == NONE) return;
   const result = sweepResult();
   if (result == IoResult.Busy) return task.runAt(nowUs + POLL_US);
-  conclude(result == IoResult.Fault ? R.QUALITY_PROBE_FAULT : findPeak());
-  task.runAt(run());
+  letChoiceLapse();
+  conclude(result == IoResult.Fault ? R.QUALITY_PROBE_FAULT : findPeak(settingShift(current)));
+  if (heldBack) run(task);
+  else takeNext(task, false);
 }
 
 const task: Task = createTask(continueSweep);
 
+/** At the start, and after a change of its settings. */
+function beginInput(input: i32): void {
+  withdrawCurve(input);
+  publishResult(input, (enabledSweeps() >> input) & 1 ? R.QUALITY_STARTING : R.QUALITY_UNUSED);
+  if (current == input || current == NONE) takeNext(task, true);
+}
+
+function beginInputs(): void {
+  for (let input = 0; input < INPUTS; input++) beginInput(input);
+}
+
 export function startSweep(): void {
-  if (!word(R.SWEEP_SETTING_ENABLED)) return;
-  if (loadCode(planSweep) && task.start()) loadAndRun(planSweep);
-  else setWord(R.SWEEP_QUALITY, R.QUALITY_NO_MEMORY);
+  let enabled = enabledSweeps();
+  if (!enabled || (loadCode(beginInputs) && task.start() && loadAndRun(beginInputs))) return;
+  for (let input = 0; enabled; input++, enabled >>= 1) {
+    if (enabled & 1) setWord(R.SWEEP_QUALITY + resultShift(input), R.QUALITY_NO_MEMORY);
+  }
 }
 
 function acceptSettings(_write: Write): Exception {
-  if (checkPins() != Exception.None || wide(R.SWEEP_SETTING_FIRST_FREQUENCY) >= wide(R.SWEEP_SETTING_LAST_FREQUENCY)) {
-    return Exception.IllegalValue;
+  if (checkPins() != Exception.None) return Exception.IllegalValue;
+  for (let input = 0; input < INPUTS; input++) {
+    const setting = settingShift(input);
+    if (wide(R.SWEEP_SETTING_FIRST_FREQUENCY + setting) >= wide(R.SWEEP_SETTING_LAST_FREQUENCY + setting)) {
+      return Exception.IllegalValue;
+    }
   }
-  return !word(R.SWEEP_SETTING_ENABLED) || task.start() ? Exception.None : Exception.DeviceFailure;
+  return !enabledSweeps() || task.start() ? Exception.None : Exception.DeviceFailure;
 }
 
 function applySettings(write: Write): void {
   claimPins();
-  // The least height only judges a curve, so the sweep that is under way goes on.
-  const replans = write.changed(R.SWEEP_SETTING, R.SWEEP_SETTING_LEAST_HEIGHT - R.SWEEP_SETTING);
-  if (replans || word(R.SWEEP_QUALITY) == R.QUALITY_NO_MEMORY) planSweep();
+  for (let input = 0; input < INPUTS; input++) {
+    // The least height only judges a curve, so the sweep that is under way goes on.
+    const isWritten = (input == 0) == (write.block.address == R.SWEEP_SETTING);
+    const setting = R.SWEEP_SETTING + settingShift(input);
+    const replans = isWritten && write.changed(setting, R.SWEEP_SETTING_LEAST_HEIGHT - R.SWEEP_SETTING);
+    if (replans || word(R.SWEEP_QUALITY + resultShift(input)) == R.QUALITY_NO_MEMORY) beginInput(input);
+  }
 }
 
 onWrite(R.SWEEP_SETTING, acceptSettings, applySettings);
-onWrite(R.SWEEP_COMMAND, teachState, null);
+onWrite(R.EXTRA_SWEEP_SETTING, acceptSettings, applySettings);
+onWrite(R.SWEEP_COMMAND, teachStates, null);
+onWrite(R.EXTRA_SWEEP_COMMAND, teachStates, null);

@@ -1,5 +1,6 @@
 // Stands between the virtual board and its firmware, and makes each call take the time of its counted instructions.
 import type { Plant } from '../plant/index.js';
+import { Driver } from '../registers/index.js';
 import type { Instantiate } from '../virtual/firmware.js';
 import { Core } from './core.js';
 import { GpioTask } from './gpio-task.js';
@@ -88,9 +89,9 @@ export class ChargedChip {
     const gpio = new GpioTask(plant.clock, this.core, () => port.wakeLogic());
     return {
       ...port,
-      openBus: (bus, byGpio, ...rest) => {
-        if (byGpio) gpioBuses.add(bus);
-        return port.openBus(bus, byGpio, ...rest);
+      openBus: (bus, driver, ...rest) => {
+        if (driver === Driver.gpio) gpioBuses.add(bus);
+        return port.openBus(bus, driver, ...rest);
       },
       busPlay: (bus, address, count, idleTicks, pullUp) => {
         const slots = this.words.slice(address / 2, address / 2 + 2 * count);

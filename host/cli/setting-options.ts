@@ -13,6 +13,8 @@ export interface Configurable {
   readonly block: Block;
   /** Options whose text `configure` understands itself, with their help. */
   readonly ownOptions?: Readonly<Record<string, string>>;
+  /** For a block of one record that stands for several: the option that gives the number. */
+  readonly numberOption?: () => Option;
   configure(board: Wiregauge, number: number, changes: AnyRecord): Promise<void>;
   show(board: Wiregauge, options: ConnectionOptions): Promise<void>;
 }
@@ -29,11 +31,14 @@ function optionOf(name: string, field: Field, ownHelp?: string): Option {
   return ownHelp ? new Option(flags, ownHelp) : new Option(flags, describeRange(field)).argParser(parserOf(field));
 }
 
-export function addSettingCommands(parent: Command, { noun, block, ownOptions, configure, show }: Configurable): void {
+export function addSettingCommands(parent: Command, configurable: Configurable): void {
+  const { noun, block, ownOptions, numberOption, configure, show } = configurable;
   const names = Object.keys(block.fields).filter((name) => name !== 'enabled');
   const add = (verb: string, summary: string, enabled?: 'on' | 'off'): void => {
     const command = boardCommand(parent, verb).description(summary);
     if (block.count > 1) command.argument('<number>', `1 to ${block.count}`, integer(1, block.count));
+    const numbered = numberOption?.();
+    if (numbered) command.addOption(numbered);
     if (enabled !== 'off') {
       for (const name of names) command.addOption(optionOf(name, block.fields[name], ownOptions?.[name]));
     }
@@ -45,7 +50,8 @@ export function addSettingCommands(parent: Command, { noun, block, ownOptions, c
         throw new CommandError('Say what to set; --help lists it.', ExitCode.badInput);
       const changes = Object.fromEntries(given.map((name) => [name, values[name] === 'none' ? null : values[name]]));
       return withBoard(options, async (board) => {
-        await configure(board, (command.processedArgs[0] as number) ?? 1, { ...changes, ...(enabled && { enabled }) });
+        const number = (numbered ? values[numbered.attributeName()] : command.processedArgs[0]) as number | undefined;
+        await configure(board, number ?? 1, { ...changes, ...(enabled && { enabled }) });
         await show(board, options);
       });
     });

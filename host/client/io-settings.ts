@@ -4,7 +4,15 @@ import type { BlockRecord } from './fields.js';
 import { explainPinRefusal } from './pin-refusal.js';
 import type { Registers } from './registers.js';
 
-const PIN_CLAIMING = ['analogSetting', 'sweepSetting', 'pwmSetting', 'ioPins', 'outputPins'] as const;
+const PIN_CLAIMING = [
+  'analogSetting',
+  'sweepSetting',
+  'extraSweepSetting',
+  'pwmSetting',
+  'ioPins',
+  'sweepPins',
+  'outputPins',
+] as const;
 export type PinClaimingBlock = (typeof PIN_CLAIMING)[number];
 
 export function claimsPins(name: string): name is PinClaimingBlock {
@@ -23,11 +31,11 @@ export async function writeIoSettings<B extends PinClaimingBlock>(
     if (!(error instanceof RefusedError) || error.exceptionCode !== Exception.illegalValue) throw error;
     const { setting, why } = await explainPinRefusal(board, name, values);
     if (setting?.startsWith('outputPins.')) throw new RefusedError(error.exceptionCode, setting, why);
-    if (setting?.startsWith('ioPins.')) {
+    if (setting?.startsWith('ioPins.') || setting?.startsWith('sweepPins.')) {
       const advice = `Choose one with "wiregauge config set ${setting}=GPIO"`;
       throw new RefusedError(error.exceptionCode, setting, `${why}. ${advice}`);
     }
-    if (name !== 'sweepSetting') throw error;
+    if (name !== 'sweepSetting' && name !== 'extraSweepSetting') throw error;
     throw new RefusedError(error.exceptionCode, "the sweep's range", 'the last frequency must be above the first');
   }
 }

@@ -9,6 +9,7 @@ import { describeFraming, type Line } from './transport.js';
 
 export const BAUD_RATES = [1200, 2400, 4800, 9600, 14400, 19200, 28800, 38400, 56000, 57600, 76800, 115200];
 
+const APPLIES_FROM_REVISION = 2;
 const SETTLE_SECONDS = 0.1;
 const RESTART_SECONDS = 20;
 
@@ -93,6 +94,25 @@ export async function changePins(board: Registers, changes: Partial<BlockRecord<
     if (!(error instanceof RefusedError) || error.exceptionCode !== Exception.illegalValue) throw error;
     const refusal = await explainPinRefusal(board, 'pins', changes);
     throw new RefusedError(error.exceptionCode, refusal.setting ?? 'the pins', refusal.why);
+  }
+}
+
+/** Puts the buses' stored pins and drivers to use. A refusal names the pin and the reason. */
+export async function applyBusPins(board: Registers): Promise<void> {
+  try {
+    await board.write('boardCommand', 0, { code: 'applyBusPins' });
+  } catch (error) {
+    if (!(error instanceof RefusedError)) throw error;
+    const what = "the buses' pins";
+    if (error.exceptionCode === Exception.deviceFailure) {
+      throw new OperationError('The buses have their pins, but a driver did not start. Run "wiregauge doctor".');
+    }
+    if (error.exceptionCode !== Exception.illegalValue) throw error;
+    if ((await board.readField('board', 'interfaceRevision')) < APPLIES_FROM_REVISION) {
+      throw new RefusedError(error.exceptionCode, what, 'its firmware needs "wiregauge restart" for that');
+    }
+    const { setting, why } = await explainPinRefusal(board, 'pins', {});
+    throw new RefusedError(error.exceptionCode, setting ?? what, why);
   }
 }
 

@@ -1,7 +1,7 @@
 // The values that a rule can take as its source, by name and by address.
 import { InputError, quote } from '../input/error.js';
 import { sameWord } from '../input/spelling.js';
-import { blocks, fieldAddress, measuredFields } from '../registers/index.js';
+import { blocks, fieldAddress, measuredFields, recordsBefore } from '../registers/index.js';
 import { decodeField, type AnyRecord, type BlockName } from './fields.js';
 import type { Registers } from './registers.js';
 
@@ -29,7 +29,8 @@ export const MEASUREMENTS: readonly Measurement[] = measuredFields.flatMap((meas
   Array.from({ length: measured.block.count }, (_, index) => {
     const { blockName, fieldName, block, field, qualityAddress, qualityStride } = measured;
     const ofChannel = block.index === blocks.binding.index;
-    const owner = ofChannel ? `channel${index}` : `${block.qualityIn ?? blockName}${block.count > 1 ? index + 1 : ''}`;
+    const number = block.count > 1 ? recordsBefore(block) + index + 1 : '';
+    const owner = ofChannel ? `channel${index}` : `${block.qualityIn ?? block.follows ?? blockName}${number}`;
     return {
       id: `${owner}.${ofChannel ? blockName : fieldName}`,
       owner,
@@ -68,7 +69,8 @@ export function sourceId({ measurement, bit }: Source): string {
 
 function byId(text: string): Measurement | undefined {
   const [owner, ...quantity] = text.split('.');
-  const own = MEASUREMENTS.filter((measurement) => sameWord(measurement.owner, owner));
+  // The first sweep input has no number in its id.
+  const own = MEASUREMENTS.filter((measurement) => sameWord(measurement.owner, owner.replace(/^(sweep)1$/i, '$1')));
   if (own.length === 0 || quantity.length === 0) return own[0];
   const found = own.find(({ id }) => sameWord(id.split('.')[1], quantity.join('.')));
   if (found) return found;

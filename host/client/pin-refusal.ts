@@ -9,6 +9,7 @@ const PIN_REFUSALS: Record<string, string> = {
   usedTwice: 'that pin is used twice',
   required: 'it needs a pin',
   noRmtChannel: 'the chip has no RMT channel left',
+  noUart: 'the chip has no UART free: the console, RS-485 and any other bus on one have them all',
   outOfRange: 'the value is out of range',
   noAdc: 'that pin has no ADC',
   noCounter: 'the chip has no pulse counter',

@@ -1,5 +1,5 @@
 // The kinds of value beside thermometer channels. `read`, `watch`, `log` and `map` all take them from this table.
-import { blocks, NO_VALUE, Quality, type Block, type Field } from '../registers/index.js';
+import { blocks, NO_VALUE, Quality, recordsBefore, SWEEP_STATES, type Block, type Field } from '../registers/index.js';
 import { orNoneIfLacking } from './errors.js';
 import type { AnyRecord, BlockName } from './fields.js';
 import { readSome } from './read-some.js';
@@ -19,8 +19,13 @@ interface Particulars {
   /** A value that a record has only while this setting is not `none`. */
   readonly optional?: { readonly value: string; readonly block: BlockName; readonly field: string };
   /** What a record is called at present. */
-  nameOf?(board: Registers, record: AnyRecord): Promise<string>;
+  nameOf?(board: Registers, record: AnyRecord, index: number): Promise<string>;
 }
+
+const SWEEP_VALUES: Particulars = {
+  values: ['nearestState', 'peakFrequency', 'peakHeight', 'distance'],
+  noneAtZero: ['nearestState', 'peakFrequency'],
+};
 
 /** A block with a `quality` field joins by itself. It needs a line here only where the defaults do not fit. */
 const PARTICULARS: Partial<Record<BlockName, Particulars>> = {
@@ -33,10 +38,14 @@ const PARTICULARS: Partial<Record<BlockName, Particulars>> = {
   counter: { binding: 'counterBinding', names: 'counterName', values: ['a', 'b'] },
   converter: { binding: 'converterBinding', names: 'converterName' },
   sweep: {
-    values: ['nearestState', 'peakFrequency', 'peakHeight', 'distance'],
-    noneAtZero: ['nearestState', 'peakFrequency'],
+    ...SWEEP_VALUES,
     nameOf: async (board, { nearestState }) =>
       nearestState ? board.readField('sweepState', 'name', Number(nearestState) - 1) : '',
+  },
+  extraSweep: {
+    ...SWEEP_VALUES,
+    nameOf: async (board, { nearestState }, index) =>
+      nearestState ? board.readField('extraSweepState', 'name', index * SWEEP_STATES + Number(nearestState) - 1) : '',
   },
   pwm: {
     values: ['actualDuty', 'actualFrequency'],
@@ -144,9 +153,10 @@ export async function readOthers(board: Registers, kind: SourceKind): Promise<Ot
         unit: kind.block.fields[quantity].unit ?? '',
       };
     });
-    const name = (quality === 'good' && (await kind.nameOf?.(board, record))) || given.name;
+    const name = (quality === 'good' && (await kind.nameOf?.(board, record, index))) || given.name;
     const state = kind.state && { state: String(record[kind.state.field]) };
-    readings.push({ kind: kind.name, number: index + 1, name, rom, quality, ...state, values });
+    const number = recordsBefore(kind.block) + index + 1;
+    readings.push({ kind: kind.block.follows ?? kind.name, number, name, rom, quality, ...state, values });
   }
   return readings;
 }

@@ -1,10 +1,11 @@
 import { InputError, quote } from '../input/error.js';
-import { blocks, SWEEP_STATES } from '../registers/index.js';
-import { OperationError, refuseLosses, type Confirmable } from './errors.js';
+import { blocks, SWEEP_INPUTS, SWEEP_STATES } from '../registers/index.js';
+import { OperationError, orNoneIfLacking, refuseLosses, type Confirmable } from './errors.js';
 import { encodeField, type BlockRecord } from './fields.js';
 import { writeIoSettings } from './io-settings.js';
 import { lossOfPoint } from './losses.js';
 import { sameName } from './names.js';
+import { checkNumber } from './numbering.js';
 import type { Registers } from './registers.js';
 import { inWords } from './text.js';
 
@@ -26,12 +27,26 @@ export interface SweepPoint {
   millivolts: number;
 }
 
-/** Two sweeps of 200 points at the longest settling. */
-const FRESH_SWEEP_SECONDS = 12;
+/** Two rounds in which every input takes two sweeps of 200 points at the longest settling, with room to spare. */
+export const FRESH_SWEEP_SECONDS = 20 * SWEEP_INPUTS;
 
-/** Swept-frequency sensing. */
+const FIRST = { result: 'sweep', setting: 'sweepSetting', state: 'sweepState' } as const;
+const EXTRA = { result: 'extraSweep', setting: 'extraSweepSetting', state: 'extraSweepState' } as const;
+
+/** One input of swept-frequency sensing. */
 export class Sweep {
-  constructor(private readonly board: Registers) {}
+  private readonly blocks: typeof FIRST | typeof EXTRA;
+  /** Of its record in those blocks. */
+  private readonly index: number;
+
+  constructor(
+    private readonly board: Registers,
+    readonly number = 1,
+  ) {
+    checkNumber('sweep input', number, 1, SWEEP_INPUTS);
+    this.blocks = number === 1 ? FIRST : EXTRA;
+    this.index = Math.max(number - 2, 0);
+  }
 
   async read(): Promise<SweepReading> {
     const {
@@ -41,19 +56,19 @@ export class Sweep {
       peakHeight,
       nearestState: state,
       distance,
-    } = await this.board.read('sweep');
-    const name = distance === null ? '' : await this.board.readField('sweepState', 'name', state - 1);
+    } = await this.board.read(this.blocks.result, this.index);
+    const name = distance === null ? '' : await this.board.readField(this.blocks.state, 'name', this.recordOf(state));
     const nearest = distance === null ? null : { state, name, distancePercent: distance };
     return { quality, sweeps, peakHz: peakFrequency || null, peakMillivolts: peakHeight, nearest };
   }
 
   settings(): Promise<SweepSettings> {
-    return this.board.read('sweepSetting');
+    return this.board.read(this.blocks.setting, this.index);
   }
 
   /** Whatever is left out stays as it is. */
   configure(changes: Partial<SweepSettings>): Promise<void> {
-    return writeIoSettings(this.board, 'sweepSetting', 0, changes);
+    return writeIoSettings(this.board, this.blocks.setting, this.index, changes);
   }
 
   /**
@@ -61,19 +76,25 @@ export class Sweep {
    * The frequencies change only with the settings: an `earlier` curve lends its own, which saves two thirds of the time.
    */
   async curve(earlier: readonly SweepPoint[] = []): Promise<SweepPoint[]> {
+    const chosen = await this.chosenCurve();
+    if (this.number !== 1 || chosen !== 1) await this.chooseCurve();
+    if (chosen !== this.number) await this.awaitCurve();
     const frequencies =
       earlier.length > 0
         ? earlier.map(({ hz }) => hz)
         : (await this.board.readAll('sweepFrequency')).map(({ value }) => value);
     const count = frequencies[0] === 0 ? 0 : frequencies.filter((hz) => hz !== 0).length;
+    await this.keepCurve();
     const levels = await this.board.readAll('sweepLevel', 0, count);
+    await this.keepCurve();
     return levels.map(({ value }, point) => ({ hz: frequencies[point], millivolts: value }));
   }
 
   /** The result of a sweep that began after this call. Throws if the sweep is off. */
   async fresh(): Promise<SweepReading> {
     const before = await this.read();
-    if (before.quality === 'unused') throw new OperationError('The sweep is not enabled.');
+    if (before.quality === 'unused')
+      throw new OperationError(`${this.number === 1 ? 'The sweep' : `Sweep input ${this.number}`} is not enabled.`);
     return this.board.waitFor('a sweep', FRESH_SWEEP_SECONDS, async () => {
       const reading = await this.read();
       return ((reading.sweeps - before.sweeps) & 0xffff) >= 2 && reading;
@@ -81,7 +102,7 @@ export class Sweep {
   }
 
   async states(): Promise<TaughtState[]> {
-    const records = await this.board.readAll('sweepState');
+    const records = await this.board.readAll(this.blocks.state, this.recordOf(1), SWEEP_STATES);
     return records.flatMap((record, index) => (record.peakFrequency === 0 ? [] : [{ state: index + 1, ...record }]));
   }
 
@@ -103,7 +124,7 @@ export class Sweep {
     const old = taught.find((other) => other.state === state)?.peakFrequency ?? null;
     await refuseLosses(consent, () => lossOfPoint({ what: `The state ${quote(name)}`, old, now: peakHz, unit: 'Hz' }));
     const record = { peakFrequency: peakHz, peakHeight: peakMillivolts, name };
-    await this.board.write('sweepState', state - 1, record);
+    await this.board.write(this.blocks.state, this.recordOf(state), record);
     return { state, ...record };
   }
 
@@ -118,6 +139,41 @@ export class Sweep {
     }
     const found = named ?? numbered;
     if (!found) throw new InputError(`No state ${quote(String(reference))} is taught.`);
-    await this.board.write('sweepState', found.state - 1, { peakFrequency: 0, peakHeight: 0, name: '' });
+    await this.board.write(this.blocks.state, this.recordOf(found.state), {
+      peakFrequency: 0,
+      peakHeight: 0,
+      name: '',
+    });
+  }
+
+  private recordOf(state: number): number {
+    return this.index * SWEEP_STATES + state - 1;
+  }
+
+  /** The board shows one curve at a time. A firmware with one input has no choice. */
+  private async chosenCurve(): Promise<number> {
+    const [choice] = await this.board.readAll('sweepCurve').catch(orNoneIfLacking);
+    return choice?.input ?? 1;
+  }
+
+  private chooseCurve(): Promise<void> {
+    return this.board.write('sweepCurve', 0, { input: this.number }, { repeatable: true });
+  }
+
+  /** Renews the choice, which lapses. Throws if the curve that was being read is no longer this input's. */
+  private async keepCurve(): Promise<void> {
+    if ((await this.chosenCurve()) !== this.number) {
+      throw new OperationError("Something else has asked for another input's curve meanwhile. Try again.");
+    }
+    if (this.number !== 1) await this.chooseCurve();
+  }
+
+  private async awaitCurve(): Promise<void> {
+    await this.board.waitFor('a sweep', FRESH_SWEEP_SECONDS, async () => {
+      await this.keepCurve();
+      const { quality } = await this.board.read(this.blocks.result, this.index);
+      const neverComes = ['unused', 'probeFault', 'noMemory'].includes(quality);
+      return neverComes || (await this.board.readField('sweepFrequency', 'value', 0)) !== 0;
+    });
   }
 }

@@ -6,7 +6,7 @@ import { Channel, describeChannels, type ChannelInfo } from './channel.js';
 import { clearExtremes, readExtremes, type Extremes } from './extremes.js';
 import type { BlockRecord } from './fields.js';
 import { writeIoSettings } from './io-settings.js';
-import { changeLine, changePins, restart } from './line.js';
+import { applyBusPins, changeLine, changePins, restart } from './line.js';
 import { ModbusTransport, type PortOptions } from './modbus-transport.js';
 import { channelNumberIn, sameName } from './names.js';
 import { Output, readOutputs, type OutputReading } from './outputs.js';
@@ -70,8 +70,14 @@ export class Wiregauge extends Registers {
     return new AnalogInput(this, number);
   }
 
+  /** Its first input. */
   get sweep(): Sweep {
     return new Sweep(this);
+  }
+
+  /** From 1. */
+  sweepInput(number: number): Sweep {
+    return new Sweep(this, number);
   }
 
   pwm(number: number): PwmOutput {
@@ -176,9 +182,14 @@ export class Wiregauge extends Registers {
     return changeLine(this, changes);
   }
 
-  /** Stores pins, which apply at the next restart. */
+  /** Stores pins, which apply at the next restart; or those of the buses, with `applyBusPins`. */
   setPins(changes: Partial<BlockRecord<'pins'>>): Promise<void> {
     return changePins(this, changes);
+  }
+
+  /** Puts the buses' stored pins and drivers to use, without a restart. The other buses read on. */
+  applyBusPins(): Promise<void> {
+    return applyBusPins(this);
   }
 
   /** Stores the pins of probes, sweep and PWM, which apply at once. */

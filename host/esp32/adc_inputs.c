@@ -34,7 +34,13 @@ typedef struct {
   int64_t test_at_us;
 } input;
 
-static input inputs[WG_IO_SWEEP_SENSE + 1];
+// The probes', and then the sweep's.
+static input inputs[WG_ANALOG_INPUTS + WG_SWEEP_INPUTS];
+
+static int place_of(int role) {
+  if (!wg_io_is_sweep_sense(role)) return role - WG_IO_ANALOG;
+  return WG_ANALOG_INPUTS + (role == WG_IO_SWEEP_SENSE ? 0 : 1 + role - WG_IO_EXTRA_SWEEP_SENSE);
+}
 
 #if ADC_CALI_SCHEME_CURVE_FITTING_SUPPORTED
 static bool calibrate(adc_channel_t channel, adc_cali_handle_t *handle) {
@@ -43,7 +49,9 @@ static bool calibrate(adc_channel_t channel, adc_cali_handle_t *handle) {
   return WG_OK(adc_cali_create_scheme_curve_fitting(&config, handle));
 }
 
-void wg_adc_close(wg_io_role role) { WG_NOTE(adc_cali_delete_scheme_curve_fitting(inputs[role].calibration)); }
+void wg_adc_close(wg_io_role role) {
+  WG_NOTE(adc_cali_delete_scheme_curve_fitting(inputs[place_of(role)].calibration));
+}
 #else
 static bool calibrate(adc_channel_t channel, adc_cali_handle_t *handle) {
   const adc_cali_line_fitting_config_t config = {
@@ -51,19 +59,21 @@ static bool calibrate(adc_channel_t channel, adc_cali_handle_t *handle) {
   return WG_OK(adc_cali_create_scheme_line_fitting(&config, handle));
 }
 
-void wg_adc_close(wg_io_role role) { WG_NOTE(adc_cali_delete_scheme_line_fitting(inputs[role].calibration)); }
+void wg_adc_close(wg_io_role role) {
+  WG_NOTE(adc_cali_delete_scheme_line_fitting(inputs[place_of(role)].calibration));
+}
 #endif
 
 bool wg_adc_open(wg_io_role role, int pin) {
   const adc_oneshot_unit_init_cfg_t unit_config = {.unit_id = ADC_UNIT_1};
   const adc_oneshot_chan_cfg_t channel_config = {.atten = ATTENUATION, .bitwidth = ADC_BITWIDTH_12};
   adc_unit_t pin_unit = ADC_UNIT_1;
-  inputs[role] = (input){.pin = pin};
-  adc_channel_t *channel = &inputs[role].channel;
+  inputs[place_of(role)] = (input){.pin = pin};
+  adc_channel_t *channel = &inputs[place_of(role)].channel;
   return WG_OK(adc_oneshot_io_to_channel(pin, &pin_unit, channel)) && pin_unit == ADC_UNIT_1 &&
          (unit != NULL || WG_OK(adc_oneshot_new_unit(&unit_config, &unit))) &&
          WG_OK(adc_oneshot_config_channel(unit, *channel, &channel_config)) &&
-         calibrate(*channel, &inputs[role].calibration);
+         calibrate(*channel, &inputs[place_of(role)].calibration);
 }
 
 static int32_t convert(const input *it) {
@@ -95,10 +105,10 @@ static bool is_driven(const input *it) {
 int32_t wg_port_adc_read(wg_io_role role) {
   // A conversion masks interrupts, and the one that switches a strong pull-up has only 10 µs.
   if (wg_rmt_needs_interrupts()) return WG_IO_BUSY;
-  input *it = &inputs[role];
+  input *it = &inputs[place_of(role)];
   const int32_t sample = convert(it);
   // The sweep's detector is a weak source by design, and input-only pins have no pulls.
-  if (sample < 0 || role == WG_IO_SWEEP_SENSE || !GPIO_IS_VALID_OUTPUT_GPIO(it->pin)) return sample;
+  if (sample < 0 || wg_io_is_sweep_sense(role) || !GPIO_IS_VALID_OUTPUT_GPIO(it->pin)) return sample;
 
   // An open input floats, and would pass for a reading. One that is unplugged between two tests soon drifts.
   const int64_t now_us = wg_port_now_us();

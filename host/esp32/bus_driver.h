@@ -9,7 +9,7 @@ typedef struct {
   bool pull_up;
 } wg_waveform;
 
-// What half of an RMT symbol holds. The GPIO driver keeps to it too, so that the two are interchangeable.
+// What half of an RMT symbol holds. The other drivers keep to it too, so that all are interchangeable.
 #define WG_MAX_TICKS 32767
 // A shorter level is noise. The shortest low is 1 µs, at overdrive speed.
 #define WG_GLITCH_TICKS 3
@@ -32,6 +32,8 @@ typedef struct {
 
 extern const wg_bus_driver wg_rmt_driver;
 extern const wg_bus_driver wg_gpio_driver;
+// For one bus at a time. It does not open on a chip with no UART free.
+extern const wg_bus_driver wg_uart_driver;
 
 // True while an RMT interrupt is due that has to switch a strong pull-up on within 10 µs.
 bool wg_rmt_needs_interrupts(void);

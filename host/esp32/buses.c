@@ -1,4 +1,4 @@
-// The port's bus functions: what is the same for both drivers, and the deadline that ends every waveform.
+// The port's bus functions: what is the same for all drivers, and the deadline that ends every waveform.
 #include "buses.h"
 
 #include "bus_driver.h"
@@ -34,6 +34,7 @@ static bool claim_wire(const wg_bus_pins *pins) {
 }
 
 static const wg_bus_driver *driver_for(const wg_bus_pins *pins) {
+  if (pins->driver == WG_DRIVER_UART) return &wg_uart_driver;
   return pins->driver == WG_DRIVER_RMT ? &wg_rmt_driver : &wg_gpio_driver;
 }
 
@@ -67,11 +68,17 @@ static bool take_down(int bus) {
   return driver_for(&buses[bus].pins)->close(bus);
 }
 
+static bool open_bus(int bus, const wg_bus_pins *pins) {
+  buses[bus] = (bus_state){.pins = *pins, .renew_at_us = WG_NEVER};
+  return pins->data == WG_NO_PIN || set_up(bus);
+}
+
+bool wg_port_bus_open(int bus, const wg_bus_pins *pins) { return open_bus(bus, pins); }
+
 uint16_t wg_buses_open(const wg_pins *pins) {
   uint16_t faults = 0;
   for (int bus = 0; bus < WG_BUSES; bus++) {
-    buses[bus] = (bus_state){.pins = pins->bus[bus], .renew_at_us = WG_NEVER};
-    if (pins->bus[bus].data != WG_NO_PIN && !set_up(bus)) faults |= WG_FAULT_BUS(bus);
+    if (!open_bus(bus, &pins->bus[bus])) faults |= WG_FAULT_BUS(bus);
   }
   return faults;
 }
@@ -181,6 +188,15 @@ void wg_port_bus_control(int bus, bool supply_on) {
 }
 
 void wg_port_bus_release(int bus) { wg_port_bus_control(bus, true); }
+
+void wg_port_bus_close(int bus) {
+  const wg_bus_pins *pins = &buses[bus].pins;
+  if (buses[bus].driver != NULL) abandon(bus);
+  // A failure is noted. The pins go all the same, and the second try may yet free the driver's channels.
+  if (!take_down(bus)) (void)take_down(bus);
+  const int all[] = {pins->data, pins->sense, pins->pull_up, pins->supply};
+  for (size_t i = 0; i < sizeof all / sizeof *all; i++) wg_pin_release(all[i]);
+}
 
 int64_t wg_buses_deadline_us(void) {
   int64_t first_us = INT64_MAX;

@@ -9,7 +9,7 @@
 #include "soc/ledc_struct.h"
 #include "soc/soc_caps.h"
 
-#define WAVES (WG_IO_ROLES - WG_IO_SWEEP_DRIVE)
+#define WAVES (WG_IO_EXTRA_SWEEP_SENSE - WG_IO_SWEEP_DRIVE)
 #define MODE LEDC_LOW_SPEED_MODE
 #define DIVIDER_FRACTION_BITS 8
 #define CATCH_UP_US 1000

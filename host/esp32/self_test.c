@@ -24,8 +24,9 @@
 #define SPARE_STACK_BYTES 2048
 
 static const wg_slot reset = {490 * US, 490 * US};
-static const wg_slot zero = {60 * US, 10 * US};
-static const wg_slot one = {6 * US, 64 * US};
+// A UART plays these with the logic's bit, of 7.6 µs.
+static const wg_slot zero = {60 * US, 16 * US};
+static const wg_slot one = {6 * US, 70 * US};
 
 static int failures;
 
@@ -50,7 +51,7 @@ static int play(int bus, const wg_slot *slots, int count, uint16_t idle_ticks, b
 }
 
 // Writes 0xFE, which is no ROM command, and compares the lows on the wire with those played.
-static bool test_timing(int bus, bool pull_up) {
+static bool test_timing(int bus, const wg_bus_pins *pins, bool pull_up) {
   const char *name = pull_up ? "strong pull-up" : "loop-back timing";
   const wg_slot slots[] = {zero, one, one, one, one, one, one, one};
   enum { COUNT = sizeof slots / sizeof slots[0] };
@@ -71,6 +72,11 @@ static bool test_timing(int bus, bool pull_up) {
     const int added = low_ticks[i] - slots[i].low_ticks;
     if (added < least) least = added;
     if (added > most) most = added;
+  }
+  // It samples the line once, half a bit after each low, and so measures nothing.
+  if (pins->driver == WG_DRIVER_UART) {
+    return report(most == 0, "bus %d %s: the UART finds the line %s after %s", bus + 1, name,
+                  most == 0 ? "high" : "still low", most == 0 ? "each low" : "a low: the cable is too slow for it");
   }
   const int limit = pull_up ? SLOWEST_DRIVEN_RISE_TICKS : SLOWEST_RISE_TICKS;
   return report(least >= EARLIEST_RISE_TICKS && most <= limit, "bus %d %s: lows are %d to %d ns longer than played",
@@ -100,9 +106,9 @@ static bool test_bus(int bus, const wg_bus_pins *pins) {
   const int lows = play(bus, &reset, 1, 600 * US, false, low_ticks);
   if (lows > 0) printf("note  bus %d: %s\n", bus + 1, lows == 2 ? "a device answers" : "no device answers");
 
-  if (!test_timing(bus, false)) return false;
+  if (!test_timing(bus, pins, false)) return false;
   // Behind an isolator the far side's switch cannot be told from its resistor.
-  if (!isolated && test_timing(bus, true)) {
+  if (!isolated && test_timing(bus, pins, true)) {
     report(stays_high(bus, pins), "bus %d strong pull-up: holds the line afterwards", bus + 1);
   }
   wg_port_bus_release(bus);

@@ -1,4 +1,4 @@
-// The pins of one bus, as both drivers use them.
+// The pins of one bus, as the drivers use them.
 //
 // These run in interrupts and inside slots, where flash is out of reach or too slow, so they are inlined register
 // accesses. They also leave the pin's routing alone: gpio_set_direction would disconnect RMT from it.

@@ -50,6 +50,8 @@ void world_wait(int64_t until_ns) {
 
 void __real_wg_shim_start(const wg_profile *profile, const uint8_t *module, size_t module_bytes);
 uint16_t __real_wg_port_open(const wg_pins *pins);
+bool __real_wg_port_bus_open(int bus, const wg_bus_pins *pins);
+void __real_wg_port_bus_close(int bus);
 bool __real_wg_port_io_open(wg_io_role role, int pin);
 void __real_wg_port_io_close(wg_io_role role);
 bool __real_wg_port_excite(wg_io_role role, unsigned inputs, bool on);
@@ -73,6 +75,16 @@ uint16_t __wrap_wg_port_open(const wg_pins *pins) {
   }
   wire_up(&joined);
   return __real_wg_port_open(pins);
+}
+
+bool __wrap_wg_port_bus_open(int bus, const wg_bus_pins *pins) {
+  wire_bus(bus, pins);
+  return __real_wg_port_bus_open(bus, pins);
+}
+
+void __wrap_wg_port_bus_close(int bus) {
+  __real_wg_port_bus_close(bus);
+  wire_bus(bus, NULL);
 }
 
 bool __wrap_wg_port_io_open(wg_io_role role, int pin) {

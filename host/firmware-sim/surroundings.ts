@@ -4,9 +4,10 @@ import { blocks } from '../registers/index.js';
 import { storeImports } from '../virtual/board-chip.js';
 import type { Flash } from '../virtual/flash.js';
 import { serialOf } from '../virtual/serial-number.js';
+import { resonatorAt } from '../virtual/sweep-roles.js';
 import { updateImports } from '../virtual/update-drivers.js';
 
-const { analog1, sweepSense, sweepDrive, pwm1 } = blocks.ioPins.fields;
+const { analog1, sweepDrive, pwm1 } = blocks.ioPins.fields;
 const PARITIES = ['none', 'odd', 'even'] as const;
 const I2C_NO_ANSWER = -1;
 // The calibration that adc.c gives.
@@ -26,11 +27,12 @@ export type Imports = Record<string, (...values: number[]) => number | boolean |
 export function leaveUndriven(plant: Plant): void {
   for (const probe of plant.analog) probe.excite(false);
   for (const load of plant.pwm) load.signal = undefined;
-  plant.sweep.drive(0);
+  plant.driveSweeps(0);
 }
 
 function millivoltsAt(plant: Plant, role: number, pull: number): number {
-  if (role === sweepSense.offset) return plant.sweep.sample();
+  const resonator = resonatorAt(plant, role);
+  if (resonator) return resonator.sample();
   const probe = plant.analog[role - analog1.offset];
   if (probe.connected || pull === 0) return probe.sample();
   return pull > 0 ? SUPPLY_MV : 0;
@@ -74,7 +76,7 @@ export function plantImports(plant: Plant, flash: Flash, memory: Memory): Import
     excite: (input, on) => plant.analog[input].excite(on !== 0),
     output: (output, level) => plant.outputs[output].drive(level < 0 ? undefined : level > 0),
     wave: (role, hz, duty, ageNs) => {
-      if (role === sweepDrive.offset) return plant.sweep.drive(duty > 0 && duty < 1 ? hz : 0);
+      if (role === sweepDrive.offset) return plant.driveSweeps(duty > 0 && duty < 1 ? hz : 0);
       plant.pwm[role - pwm1.offset].signal =
         hz === 0 ? undefined : { hz, duty, startUs: plant.clock.nowUs - ageNs / 1000 };
     },

@@ -10,7 +10,7 @@ import { DEFAULT_PROBE, type TankKeys } from './tank.js';
 type Complain = (path: (string | number)[], message: string) => void;
 
 /** Keys that name a target or a time, and change nothing. */
-const PASSIVE_KEYS = ['at', 'over', 'device', 'tank', 'analog', 'output', 'phantom_searches'];
+const PASSIVE_KEYS = ['at', 'over', 'device', 'tank', 'analog', 'output', 'input', 'phantom_searches'];
 
 /** The rules that span several keys of a plant. */
 export class Consistency {
@@ -27,6 +27,9 @@ export class Consistency {
     const report = (path: (string | number)[], objection: string | undefined): void => {
       if (objection) complain(path, objection);
     };
+    if (this.spec.sweep && this.spec.sweeps.length > 0) {
+      complain(['sweeps'], 'give either "sweep", or "sweeps" with that one as the first of its list');
+    }
     buses.forEach(({ devices }, bus) =>
       devices.forEach((entry, index) => {
         const twice = this.entries.get(entry.rom) !== entry && `${entry.rom} is in the plant twice`;

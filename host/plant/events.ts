@@ -10,7 +10,7 @@ import { modelOf, MODELS } from './devices/models.js';
 import { between, BUSES, keysSchema, seconds, TANKS, wholeBetween } from './keys.js';
 import { formatKeys, lineKeys } from './line.js';
 import { loadKeys, OUTPUT_LOADS } from './loads.js';
-import { sweepKeys } from './resonator.js';
+import { RESONATORS, sweepKeys } from './resonator.js';
 import { tankKeys } from './tank.js';
 import { wireKeys } from './wire/wire.js';
 
@@ -25,7 +25,7 @@ const TARGETS = {
   analog: { name: wholeBetween(1, ANALOG_PROBES), keys: { ...analogKeys, over: seconds } },
   output: { name: wholeBetween(1, OUTPUT_LOADS), keys: loadKeys },
   ads1115: { name: keysSchema(ads1115Keys), keys: {} },
-  sweep: { name: keysSchema(sweepKeys), keys: { over: seconds } },
+  sweep: { name: keysSchema(sweepKeys), keys: { input: wholeBetween(1, RESONATORS), over: seconds } },
   send: {
     name: hexField(1, MAX_SEND_BYTES),
     keys: { ...formatKeys, parity_errors: z.array(wholeBetween(1, MAX_SEND_BYTES)) },

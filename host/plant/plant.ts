@@ -15,7 +15,7 @@ import { Line } from './line.js';
 import { Loads, type OutputLoad } from './loads.js';
 import { PWM_LOADS, PwmLoad } from './pwm-load.js';
 import { Random } from './random.js';
-import { Resonator } from './resonator.js';
+import { Resonator, RESONATORS } from './resonator.js';
 import type { PlantSpec } from './spec.js';
 import { Tank, type TankKeys } from './tank.js';
 import { ViolationLog, type Violation } from './violations.js';
@@ -32,6 +32,8 @@ export class Plant {
   readonly tanks: readonly Tank[];
   readonly analog: readonly AnalogProbe[];
   readonly ads1115: Ads1115;
+  /** One for each input. `sweep` is the first. */
+  readonly sweeps: readonly Resonator[];
   readonly sweep: Resonator;
   readonly pwm: readonly PwmLoad[] = Array.from({ length: PWM_LOADS }, () => new PwmLoad());
   readonly line = new Line(this.clock);
@@ -64,11 +66,22 @@ export class Plant {
     spec.analog.forEach((keys, index) => this.changeProbe(index, { celsius: 20, ...keys }));
     this.ads1115 = new Ads1115(this.clock, this.analog);
     if (spec.ads1115) this.ads1115.configure({ connected: true, ...spec.ads1115 });
-    this.sweep = new Resonator(this.clock, new Random(spec.seed, 'sweep'));
-    if (spec.sweep) this.sweep.configure({ connected: true, ...spec.sweep });
+    this.sweeps = Array.from(
+      { length: RESONATORS },
+      (_, input) => new Resonator(this.clock, new Random(spec.seed, input === 0 ? 'sweep' : `sweep ${input + 1}`)),
+    );
+    this.sweep = this.sweeps[0];
+    (spec.sweep ? [spec.sweep] : spec.sweeps).forEach((keys, input) =>
+      this.sweeps[input].configure({ connected: true, ...keys }),
+    );
     this.line.configure(spec.line);
     this.loads = this.buildLoads();
     this.scheduleEvents();
+  }
+
+  /** One wave drives every resonator; 0 for none. */
+  driveSweeps(hz: number): void {
+    for (const resonator of this.sweeps) resonator.drive(hz);
   }
 
   /** What hangs on each output pin. */
@@ -185,7 +198,7 @@ export class Plant {
     else if ('analog' in event) this.changeProbe(event.analog - 1, event);
     else if ('output' in event) this.outputs[event.output - 1].configure(event);
     else if ('ads1115' in event) this.ads1115.configure(event.ads1115);
-    else if ('sweep' in event) this.sweep.configure(event.sweep, event.over);
+    else if ('sweep' in event) this.sweeps[(event.input ?? 1) - 1].configure(event.sweep, event.over);
     else if ('line' in event) this.line.configure(event.line);
     else if ('reboot' in event) this.reboot(event);
     else

@@ -4,6 +4,8 @@ import { between, type Keys } from './keys.js';
 import { Ramp } from './ramp.js';
 import type { Random } from './random.js';
 
+export const RESONATORS = 4;
+
 export const sweepKeys = {
   resonance_hz: between(100, 40e6),
   q: between(0.5, 200),

@@ -11,7 +11,7 @@ import { byModel, timedEventSchema } from './events.js';
 import { BUSES, keysSchema, seconds, TANKS } from './keys.js';
 import { lineKeys } from './line.js';
 import { loadFixedKeys, loadKeys, OUTPUT_LOADS } from './loads.js';
-import { sweepKeys } from './resonator.js';
+import { RESONATORS, sweepKeys } from './resonator.js';
 import { tankFixedKeys, tankKeys } from './tank.js';
 import { wireKeys } from './wire/wire.js';
 
@@ -62,6 +62,7 @@ export const plantShape = z.strictObject({
   outputs: list(orEmpty(keysSchema({ ...loadKeys, ...loadFixedKeys })), OUTPUT_LOADS),
   ads1115: orEmpty(keysSchema(ads1115Keys)).optional(),
   sweep: orEmpty(keysSchema(sweepKeys)).optional(),
+  sweeps: list(orEmpty(keysSchema(sweepKeys)), RESONATORS),
   line: orEmpty(keysSchema(lineKeys)).default({}),
   repeat: seconds.min(MIN_REPEAT_SECONDS).optional(),
   events: list(timedEventSchema, MAX_EVENTS),

@@ -14,12 +14,25 @@ export const busBlocks = {
     fields: {
       state: { offset: 0, type: 'u16', values: { unused: 0, ok: 1, empty: 2, shorted: 3 }, doc: 'At the last reset' },
       devices: { offset: 1, type: 'u16', doc: 'Devices present, of any family' },
-      riseTime: { offset: 2, type: 'u16', unit: 'µs', scale: 0.1, doc: 'What the cable adds to every low' },
+      riseTime: {
+        offset: 2,
+        type: 'u16',
+        unit: 'µs',
+        scale: 0.1,
+        doc: 'What the cable adds to every low; 0 on a UART, which cannot measure it',
+      },
       flags: {
         offset: 3,
         type: 'u16',
-        flags: { parasite: 0x1, bulkPending: 0x2, alarmSearchPending: 0x4, chainPending: 0x8, chainFailed: 0x10 },
-        doc: '`parasite`: its sensors convert together on a silent bus. A `…Pending` flag clears when its command is done',
+        flags: {
+          parasite: 0x1,
+          bulkPending: 0x2,
+          alarmSearchPending: 0x4,
+          chainPending: 0x8,
+          chainFailed: 0x10,
+          uart: 0x40,
+        },
+        doc: '`parasite`: its sensors convert together on a silent bus. A `…Pending` flag clears when its command is done. `uart`: that is its driver',
       },
       transactions: { offset: 4, type: 'u32', doc: 'Resets sent' },
       crcErrors: { offset: 6, type: 'u16', doc: 'Transactions spoilt by wrong bits' },

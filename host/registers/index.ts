@@ -32,7 +32,8 @@ export { OUTPUTS, PIN_OUTPUTS } from './outputs.js';
 export { CONVERTERS, COUNTERS, NO_COUNT, SWITCHES } from './polled.js';
 export { PWM_OUTPUTS } from './pwm.js';
 export { RULES } from './rules.js';
-export { SWEEP_POINTS, SWEEP_STATES } from './sweep.js';
+export { Driver } from './shim.js';
+export { SWEEP_INPUTS, SWEEP_POINTS, SWEEP_STATES } from './sweep.js';
 export { TANK_TABLE_POINTS } from './tanks.js';
 export { TUNNEL_KEY, TUNNEL_READ_BYTES, TUNNEL_WRITE_BYTES } from './tunnel.js';
 export { NO_ADDRESS, USER_MAP_PLACES } from './user-map.js';
@@ -57,6 +58,11 @@ export const blocks = {
   ...outputBlocks,
   ...userMapBlocks,
 } as const satisfies Record<string, Block>;
+
+/** How many records of the block that it follows come before this block's first. */
+export function recordsBefore({ follows }: Block): number {
+  return follows === undefined ? 0 : (blocks as Record<string, Block>)[follows].count;
+}
 
 export const measuredFields = measuredFieldsOf(blocks);
 

@@ -44,6 +44,8 @@ export interface Block {
   readonly access: Access;
   /** The block that holds the quality of each record, if this one does not. */
   readonly qualityIn?: string;
+  /** The block whose records these continue, so that users number them on from its last. */
+  readonly follows?: string;
   readonly fields: Readonly<Record<string, Field>>;
 }
 

@@ -10,6 +10,8 @@ const FIRST_TANK_PIN = 4;
 const FIRST_BUS_PIN = FIRST_TANK_PIN + TANKS;
 const WORDS_A_BUS = 6;
 
+export const Driver = { automatic: 0, rmt: 1, gpio: 2, uart: 3 } as const;
+
 type BusPinField = 'Data' | 'Sense' | 'PullUp' | 'Supply' | 'Driver' | 'Polarity';
 
 // One block holds every pin, so that one write can swap any two.
@@ -23,8 +25,8 @@ function busPins<Bus extends 1 | 2 | 3 | 4>(bus: Bus): Record<`bus${Bus}${BusPin
     Driver: {
       offset: first + 4,
       type: 'u16',
-      values: { automatic: 0, rmt: 1, gpio: 2 },
-      doc: '`automatic` takes RMT while channels last',
+      values: Driver,
+      doc: '`automatic` takes RMT while channels last. One bus of an ESP32 or S3 can have `uart`',
     },
     Polarity: {
       offset: first + 5,
@@ -142,15 +144,16 @@ export const shimBlocks = {
           noCounter: 6,
           outOfRange: 7,
           noAdc: 8,
+          noUart: 9,
         },
-        doc: 'Why the last write of pins, or of a setting that claims some, was refused. `unusable`: missing, or kept for flash, USB, the console or booting',
+        doc: 'Why the last write of pins, or of a setting that claims some, was refused. `unusable`: missing, or kept for flash, USB, the console or booting. `noUart`: the console, RS-485 and any other bus have them all',
       },
       pinRefusalAddress: { offset: 41, type: 'u16', doc: 'The register at fault' },
       pinTrialLeft: { offset: 42, type: 'u16', unit: 's', doc: 'Until RS-485 pins that are on trial are given up' },
       interfaceRevision: {
         offset: 43,
         type: 'u16',
-        initial: 1,
+        initial: 2,
         doc: "Which additions to the logic's interface the shim has",
       },
       serial: { ...SERIAL, offset: 44, doc: "Serial number: the chip's factory MAC address, first byte high" },
@@ -216,16 +219,16 @@ export const shimBlocks = {
       code: {
         offset: 0,
         type: 'u16',
-        values: { none: 0, restart: 1, keepPins: 2, defaultPins: 3, clearCounters: 4 },
+        values: { none: 0, restart: 1, keepPins: 2, defaultPins: 3, clearCounters: 4, applyBusPins: 5 },
         held: true,
-        doc: '`restart` follows its reply. `keepPins` ends the trial of new RS-485 pins. `clearCounters` clears those of the line',
+        doc: "`restart` follows its reply. `keepPins` ends the trial of new RS-485 pins. `clearCounters` clears those of the line. `applyBusPins` puts the buses' stored pins and drivers to use; it gets exception 03 if something else holds such a pin until the restart, and 04 if a driver does not start",
       },
     },
   },
   pins: {
     ...single,
     title: 'Pins',
-    doc: 'GPIO numbers, or −1 for none; the defaults are those of the board. They apply at the next restart. New RS-485 pins are then on trial: without the command `keepPins` within 5 minutes, the board goes back to the pins that worked.',
+    doc: 'GPIO numbers, or −1 for none; the defaults are those of the board. They apply at the next restart, and those of the buses also with the command `applyBusPins`. New RS-485 pins are then on trial: without the command `keepPins` within 5 minutes, the board goes back to the pins that worked.',
     address: 9100,
     stride: FIRST_BUS_PIN + BUSES * WORDS_A_BUS,
     access: 'setting',

@@ -1,6 +1,7 @@
 import { NO_VALUE, OFF_ON, Quality } from './common.js';
 import type { Block } from './schema.js';
 
+export const SWEEP_INPUTS = 4;
 export const SWEEP_POINTS = 200;
 export const SWEEP_STATES = 8;
 
@@ -8,10 +9,11 @@ const single = { count: 1, owner: 'logic' } as const;
 const eachPoint = { count: SWEEP_POINTS, index: 'n', owner: 'logic', access: 'read' } as const;
 const frequency = { type: 'u32', unit: 'Hz', min: 1500, max: 3_500_000 } as const;
 
-export const sweepBlocks = {
+const firstInput = {
   sweep: {
     ...single,
     title: 'Sweep',
+    doc: 'Of input 1.',
     address: 300,
     stride: 10,
     access: 'read',
@@ -27,6 +29,7 @@ export const sweepBlocks = {
   sweepFrequency: {
     ...eachPoint,
     title: 'Sweep curve: frequencies',
+    doc: 'Of input 1, unless a master has just asked for another at 5614.',
     address: 600,
     stride: 2,
     fields: {
@@ -85,5 +88,59 @@ export const sweepBlocks = {
       peakHeight: { offset: 2, type: 'u16', unit: 'mV', max: 5000, doc: 'When it was taught' },
       name: { offset: 3, type: 'text', length: 7, doc: 'Up to 14 bytes' },
     },
+  },
+} as const satisfies Record<string, Block>;
+
+const eachExtra = { count: SWEEP_INPUTS - 1, index: 'x' } as const;
+
+export const sweepBlocks = {
+  ...firstInput,
+  extraSweep: {
+    ...firstInput.sweep,
+    follows: 'sweep',
+    ...eachExtra,
+    title: 'Sweep inputs 2 to 4',
+    doc: 'Record 0 is input 2. The inputs that are enabled are swept in turn.',
+    address: 340,
+  },
+  extraSweepSetting: {
+    ...firstInput.sweepSetting,
+    follows: 'sweepSetting',
+    ...eachExtra,
+    title: 'Settings of sweep inputs 2 to 4',
+    address: 5740,
+  },
+  extraSweepCommand: {
+    ...firstInput.sweepCommand,
+    follows: 'sweepCommand',
+    ...eachExtra,
+    title: 'Commands of sweep inputs 2 to 4',
+    address: 5611,
+  },
+  sweepCurve: {
+    ...single,
+    title: 'Choice of the sweep curve',
+    doc: 'The board has room for one curve, which reads 0 after a change of this until that input has been swept.',
+    address: 5614,
+    stride: 1,
+    access: 'command',
+    fields: {
+      input: {
+        offset: 0,
+        type: 'u16',
+        min: 1,
+        max: SWEEP_INPUTS,
+        initial: 1,
+        doc: 'The input whose curve is shown. It goes back to 1 about 10 s after the last write',
+      },
+    },
+  },
+  extraSweepState: {
+    ...firstInput.sweepState,
+    follows: 'sweepState',
+    title: 'Taught states of sweep inputs 2 to 4',
+    doc: 'Eight for each input: records 0 to 7 are those of input 2.',
+    address: 8300,
+    count: (SWEEP_INPUTS - 1) * SWEEP_STATES,
   },
 } as const satisfies Record<string, Block>;

@@ -45,8 +45,8 @@ void wg_port_serial_number(uint8_t *serial);
 #define WG_FAULT_STORE 0x200u
 #define WG_FAULT_LED 0x400u
 
-// Claims the pins, once, from wg_shim_start. They are valid for the profile, stay where they are, and each driver is
-// WG_DRIVER_RMT or WG_DRIVER_GPIO. Buses start released and supplied. Returns the WG_FAULT_ bits of what did not start.
+// Claims the pins, once, from wg_shim_start. They are valid for the profile, stay where they are, and no driver is
+// WG_DRIVER_AUTOMATIC. Buses start released and supplied. Returns the WG_FAULT_ bits of what did not start.
 uint16_t wg_port_open(const wg_pins *pins);
 
 // Resets the chip. It may return, if the reset follows before the shim is called again.
@@ -92,6 +92,10 @@ enum { WG_BUS_HELD_LOW = -1, WG_BUS_DRIVER_FAULT = -2, WG_BUS_BUSY = -3 };
 // The capture ends after `idle_ticks` without an edge. With `pull_up` no slot is a read, and the strong pull-up holds
 // the line from the end of the last low. Every waveform ends, if need be by a deadline and in a driver fault; the
 // port then has wg_shim_run_logic called.
+//
+// On a UART every slot is one character of 10 bits, with the shortest bit that shortens no slot and no low, and a low
+// is rounded up to whole bits. The line is sampled in the middle of each bit. A low comes back as it was asked for, and
+// a bit longer for each low sample straight after it; but a sample over 40 µs after its end starts another low.
 void wg_port_bus_play(int bus, const wg_slot *slots, int count, uint16_t idle_ticks, bool pull_up);
 
 // Asked on each wg_shim_run_logic while a waveform is out. WG_BUS_BUSY until the capture has ended and the last high
@@ -107,6 +111,13 @@ bool wg_port_bus_program(int bus, int pin);
 
 // At any time, on a bus that has a pin: drops a waveform and its result, ends a strong pull-up, switches the supply on.
 void wg_port_bus_release(int bus);
+
+// At any time, on a bus that has a pin: drops a waveform and its result, frees the driver, and leaves all the bus's
+// pins undriven and without a pull.
+void wg_port_bus_close(int bus);
+
+// On a bus that is closed, or never had a pin: as wg_port_open does, for pins that are free. False if it did not start.
+bool wg_port_bus_open(int bus, const wg_bus_pins *pins);
 
 // ---- Tanks ----
 

@@ -220,9 +220,11 @@ export class Chip implements BoardChip {
       restart: () => (this.restartAsked = true),
       serialNumber: (serial) => this.bytes.set(serialOf(plant.spec), serial),
       consoleWrite: (text, length) => this.setup.onConsole(view(text, length)),
-      openBus: (bus, byGpio, hasSupplySwitch) => {
-        this.buses[bus] = new BusDriver(plant, bus, byGpio !== 0, hasSupplySwitch !== 0, () => this.runLogic());
+      openBus: (bus, driver, hasSupplySwitch, isolated) => {
+        const wiring = { driver, hasSupplySwitch: hasSupplySwitch !== 0, isolated: isolated !== 0 };
+        this.buses[bus] = new BusDriver(plant, bus, wiring, () => this.runLogic());
       },
+      closeBus: (bus) => this.buses[bus].release(),
       lineConfigure: (baud, parity, stopBits) => {
         plant.line.board.settings = { baud, parity: PARITIES[parity], stopBits };
       },

@@ -31,7 +31,8 @@ export type PortImports = StoreImports & {
   restart(): void;
   serialNumber(serial: number, length: number): void;
   consoleWrite(text: number, length: number): void;
-  openBus(bus: number, byGpio: number, hasSupplySwitch: number): void;
+  openBus(bus: number, driver: number, hasSupplySwitch: number, isolated: number): void;
+  closeBus(bus: number): void;
   lineConfigure(baud: number, parity: number, stopBits: number): void;
   lineSend(bytes: number, length: number): void;
   busPlay(bus: number, slots: number, count: number, idleTicks: number, pullUp: number): void;

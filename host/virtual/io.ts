@@ -1,8 +1,9 @@
 // The chip's ADC, I²C master and LEDC, wired to the plant. It throws where the shim breaks a rule of io_port.h.
 import type { Plant } from '../plant/index.js';
 import { blocks } from '../registers/index.js';
+import { resonatorAt } from './sweep-roles.js';
 
-const { analog1, sweepSense, sweepDrive, pwm1, i2cClock } = blocks.ioPins.fields;
+const { analog1, sweepDrive, pwm1, i2cClock } = blocks.ioPins.fields;
 
 const FAULT = -1;
 const BUSY = -3;
@@ -70,7 +71,7 @@ export class IoDrivers {
   }
 
   private close(role: number): void {
-    if (role >= sweepDrive.offset) this.drive(role, 0, 0);
+    if (role >= sweepDrive.offset && !resonatorAt(this.plant, role)) this.drive(role, 0, 0);
     else this.excite(role, 0);
     this.pins.delete(role);
   }
@@ -86,14 +87,14 @@ export class IoDrivers {
 
   private convert(role: number): number {
     this.requireOpen(role);
-    const source = role === sweepSense.offset ? this.plant.sweep : this.plant.analog[role - analog1.offset];
+    const source = resonatorAt(this.plant, role) ?? this.plant.analog[role - analog1.offset];
     const counts = Math.min(Math.max(Math.round((source.sample() / ADC_TOP_MV) * ADC_TOP_COUNT), 0), ADC_TOP_COUNT);
     return Math.round((counts * ADC_TOP_MV) / ADC_TOP_COUNT) + (counts % ADC_TOP_COUNT === 0 ? CLIPPED : 0);
   }
 
   private drive(role: number, hz: number, duty: number): void {
     this.requireOpen(role);
-    if (role === sweepDrive.offset) return this.plant.sweep.drive(duty > 0 && duty < 1 ? hz : 0);
+    if (role === sweepDrive.offset) return this.plant.driveSweeps(duty > 0 && duty < 1 ? hz : 0);
     const load = this.plant.pwm[role - pwm1.offset];
     const startUs = load.signal?.hz === hz ? load.signal.startUs : this.plant.clock.nowUs;
     load.signal = hz === 0 ? undefined : { hz, duty, startUs };

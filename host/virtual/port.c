@@ -15,7 +15,8 @@ HOST("wakeLine") void host_wake_line(void);
 HOST("restart") void host_restart(void);
 HOST("serialNumber") void host_serial_number(uint8_t *serial, size_t length);
 HOST("consoleWrite") void host_console_write(const char *text, size_t length);
-HOST("openBus") void host_open_bus(int bus, bool by_gpio, bool has_supply_switch);
+HOST("openBus") void host_open_bus(int bus, int driver, bool has_supply_switch, bool isolated);
+HOST("closeBus") void host_close_bus(int bus);
 HOST("lineConfigure") void host_line_configure(uint32_t baud, int parity, int stop_bits);
 HOST("lineSend") void host_line_send(const uint8_t *bytes, size_t length);
 HOST("busPlay") void host_bus_play(int bus, const wg_slot *slots, int count, int idle_ticks, bool pull_up);
@@ -75,11 +76,19 @@ wg_reset_cause wg_port_reset_cause(void) { return reset_cause; }
 
 void wg_port_serial_number(uint8_t *serial) { host_serial_number(serial, WG_SERIAL_BYTES); }
 
-uint16_t wg_port_open(const wg_pins *pins) {
+bool wg_port_bus_open(int bus, const wg_bus_pins *pins) {
   require_context(LOGIC);
-  for (int i = 0; i < WG_BUSES; i++) {
-    host_open_bus(i, pins->bus[i].driver == WG_DRIVER_GPIO, pins->bus[i].supply != WG_NO_PIN);
-  }
+  host_open_bus(bus, pins->driver, pins->supply != WG_NO_PIN, pins->sense != WG_NO_PIN);
+  return true;
+}
+
+void wg_port_bus_close(int bus) {
+  require_context(LOGIC);
+  host_close_bus(bus);
+}
+
+uint16_t wg_port_open(const wg_pins *pins) {
+  for (int bus = 0; bus < WG_BUSES; bus++) (void)wg_port_bus_open(bus, &pins->bus[bus]);
   return 0;
 }
 

@@ -49,6 +49,8 @@ const chipSchema = z.strictObject({
   /** Buses that can have a pair of RMT channels, and the slots that one of their captures holds. */
   rmtBuses: z.int().min(0).max(BUSES),
   rmtMaxSlots: z.int().min(8).max(256),
+  /** UARTs that can reach any pin, beside those of the console and the RS-485 line. The port drives at most one. */
+  uartBuses: z.int().min(0).max(1),
   counters: z.int().min(0).max(TANKS),
   /** An estimate of what ESP-IDF, its drivers and the tasks' stacks leave for wasm3 and the shim. */
   heapKib: z.int().positive(),

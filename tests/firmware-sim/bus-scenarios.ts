@@ -4,7 +4,7 @@ import { loadProfiles } from '../../host/virtual/index.js';
 import { blocks, Quality } from '../logic/rig.js';
 import { busesOf, calibrateTank, frame, wrongIn } from './support.js';
 
-const [RMT, GPIO] = [1, 2];
+const [RMT, GPIO, UART] = [1, 2, 3];
 const PERCENTS = [5, 37.5, 62, 99];
 const LOOK_US = 2000;
 const POLL_US = 200_000;
@@ -82,6 +82,7 @@ export function busScenarios(start) {
   describe.each([
     ['RMT', RMT],
     ['the GPIO driver', GPIO],
+    ['a UART', UART],
   ])('a bus on %s', (_name, driver) => {
     async function wired(buses, pins = {}) {
       const rig = await start({ board: 'esp32-s3', buses }, 0.1);

@@ -4,12 +4,18 @@ import { boardScenarios } from './board-scenarios.js';
 import { busScenarios } from './bus-scenarios.js';
 import { commandScenarios } from './command-scenarios.js';
 import { consoleScenarios } from './console-scenarios.js';
+import { moveScenarios, releaseScenarios } from './move-scenarios.js';
 import { pinScenarios } from './pin-scenarios.js';
 import { soakScenarios } from './soak-scenarios.js';
+import { sweepScenarios } from './sweep-scenarios.js';
+import { uartScenarios, uartSelfTestScenarios } from './uart-scenarios.js';
 import { starter, VIRTUAL_BOARD, WHOLE_FIRMWARE } from './support.js';
 
 describe.each([VIRTUAL_BOARD, WHOLE_FIRMWARE])('$name', (kind) => {
   busScenarios(starter(kind));
+  uartScenarios(starter(kind));
+  moveScenarios(starter(kind));
+  sweepScenarios(starter(kind));
   boardScenarios(starter(kind));
   consoleScenarios(starter(kind));
   soakScenarios(kind);
@@ -17,5 +23,7 @@ describe.each([VIRTUAL_BOARD, WHOLE_FIRMWARE])('$name', (kind) => {
 
 describe('the whole firmware alone', () => {
   pinScenarios();
+  releaseScenarios();
+  uartSelfTestScenarios();
   commandScenarios();
 });

@@ -1,6 +1,6 @@
 import { wholeFirmware } from '../../host/firmware-sim/index.js';
 import { withCrc } from '../../host/virtual/index.js';
-import { boot, Quality, sensors } from '../logic/rig.js';
+import { blocks, boot, Quality, sensors } from '../logic/rig.js';
 
 /** What a scenario runs on. `chip` gives the option of `VirtualBoard.create`. */
 export const VIRTUAL_BOARD = { name: 'the virtual board', chip: () => undefined };
@@ -32,6 +32,15 @@ export const wrongIn = (rig, buses) =>
   buses
     .flatMap(({ devices }) => devices)
     .filter(({ rom, celsius }) => rig.quality(rom) !== Quality.good || rig.celsius(rom) !== celsius);
+
+/** Stores pins in one write, and has the buses take them. */
+export function movePins(rig, changes) {
+  const { pins, boardCommand } = blocks;
+  const words = rig.board.peek(pins.address, pins.stride);
+  for (const [name, value] of Object.entries(changes)) words[pins.fields[name].offset] = value & 0xffff;
+  rig.board.writeRegisters(pins.address, words);
+  for (const code of ['none', 'applyBusPins']) rig.set('boardCommand.code', boardCommand.fields.code.values[code]);
+}
 
 /** For the plant's default probe. */
 export function calibrateTank(rig, tank) {

@@ -5,8 +5,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { crc8 } from '../../host/input/rom.js';
+import { withCrc } from '../../host/virtual/index.js';
 import { spawnSim } from '../support/sim.js';
 import { missing } from '../support/tools.js';
+import { romOf } from './rig.js';
 
 const buses = [
   {
@@ -18,6 +20,14 @@ const buses = [
   },
   { rise_us: 0, devices: [{ rom: '283E438700000018', celsius: 60, parasite: true }] },
   { rise_us: 10, devices: [{ rom: '2802544927190167', celsius: 0.5, timing: 'early' }] },
+  // This one is on a UART.
+  {
+    rise_us: 2,
+    devices: [
+      { rom: romOf(0), celsius: 33.5 },
+      { rom: romOf(1), celsius: -40, parasite: true },
+    ],
+  },
 ];
 
 describe.skipIf(missing('sigrok-cli'))('sigrok', () => {
@@ -33,12 +43,26 @@ describe.skipIf(missing('sigrok-cli'))('sigrok', () => {
     );
 
   beforeAll(async () => {
-    writeFileSync(join(folder, 'plant.json'), JSON.stringify({ buses }));
-    expect((await spawnSim([join(folder, 'plant.json'), '--for', '2', '--vcd', vcd]).ended).code).toBe(0);
+    const simulate = async (plant, ...options) => {
+      writeFileSync(join(folder, 'plant.json'), JSON.stringify(plant));
+      const args = [join(folder, 'plant.json'), '--state', join(folder, 'state'), ...options];
+      expect((await spawnSim(args).ended).code).toBe(0);
+    };
+    // Writes 3 to register 9130.
+    const send = Buffer.from(withCrc([1, 6, 0x23, 0xaa, 0, 3])).toString('hex');
+    await simulate({ events: [{ at: 0.1, send }] }, '--for', '0.3');
+    await simulate({ buses }, '--for', '2', '--vcd', vcd);
   });
   afterAll(() => rmSync(folder, { recursive: true }));
 
-  it.each([1, 2, 3])("decodes bus %i, with no warning, to the plant's ids and scratchpads", (bus) => {
+  it('sees slots of 76 µs on the UART alone', () => {
+    const decoder = (bus) => ['-P', `timing:data=bus${bus}:edge=falling`, '-A', 'timing=time'];
+    const periods = (bus) =>
+      execFileSync('sigrok-cli', ['-I', 'vcd', '-i', vcd, ...decoder(bus)], { encoding: 'utf8' });
+    expect([1, 4].map((bus) => (periods(bus).match(/ 76\.000 /g)?.length ?? 0) > 1000)).toEqual([false, true]);
+  });
+
+  it.each([1, 2, 3, 4])("decodes bus %i, with no warning, to the plant's ids and scratchpads", (bus) => {
     expect(decode(bus, 'onewire_link=warnings')).toBe('');
     const transactions = decode(bus, 'onewire_network')
       .split('Reset/presence')

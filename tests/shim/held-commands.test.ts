@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { blocks, Command, type Block } from '../../host/registers/index.js';
 import { VirtualBoard, type MemoryFlash } from '../../host/virtual/index.js';
@@ -112,5 +113,7 @@ describe("the logic's commands", () => {
 
 it('the shim has room to hold every such command at once', () => {
   const held = Object.values<Block>(blocks).filter((block) => Object.values(block.fields).some((field) => field.held));
-  expect(held.reduce((sum, block) => sum + block.count, 0)).toBeLessThanOrEqual(16);
+  const source = readFileSync(new URL('../../host/shim/supervisor/held.c', import.meta.url), 'utf8');
+  const room = Number(/#define MAX_HELD (\d+)/.exec(source)![1]);
+  expect(held.reduce((sum, block) => sum + block.count, 0)).toBeLessThanOrEqual(room);
 });

@@ -47,7 +47,7 @@ describe('a write of pins is refused, with its cause and place,', () => {
     ['for a pin used twice', 'esp32', { bus1Supply: 23 }, Refusal.usedTwice, 'bus1Supply'],
     ['for a line without a receive pin', 'esp32', { lineRx: -1 }, Refusal.required, 'lineRx'],
     ['for inverted data without a sense pin', 'esp32', { bus3Polarity: 4 }, Refusal.required, 'bus3Sense'],
-    ['for an unknown driver', 'esp32', { bus1Driver: 3 }, Refusal.outOfRange, 'bus1Driver'],
+    ['for an unknown driver', 'esp32', { bus1Driver: 4 }, Refusal.outOfRange, 'bus1Driver'],
     ['for a tank on a chip without counters', 'esp32-c3', { tank1: 0 }, Refusal.noCounter, 'tank1'],
     [
       'for a third RMT bus on a C6',

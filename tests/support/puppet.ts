@@ -54,6 +54,7 @@ export const Order = {
   i2cStart: 35,
   sweepStart: 36,
   sweepResult: 37,
+  sweepSelect: 70,
   pwmSet: 38,
   pwmFrequency: 39,
   blockLoad: 60,

@@ -41,7 +41,7 @@ describe('when the logic fails', () => {
 
 describe('an import', () => {
   it.each<[keyof typeof Order, ...number[]]>([
-    ['ioCheck', 1 << 14],
+    ['ioCheck', 1 << 17],
     ['ioClaim', -1],
     ['analogExcite', 4],
     ['analogExcite', -2],
@@ -57,6 +57,8 @@ describe('an import', () => {
     ['sweepStart', 65_508, 0, 8, 1000],
     ['sweepStart', 0, 65_522, 8, 1000],
     ['sweepStart', 0, 1, 8, 1000],
+    ['sweepSelect', 4],
+    ['sweepSelect', -1],
     ['pwmSet', 2, 1000, 0, 0],
     ['pwmSet', 0, 9, 0, 0],
     ['pwmSet', 0, 1_000_001, 0, 0],

@@ -61,7 +61,7 @@ async function withAdvice(board: Wiregauge, change: () => Promise<void>): Promis
     note(`The board now answers at address ${line.address}${serial ? `, ${describeFraming(line)}` : ''}.`);
   }
   if ((await board.readField('board', 'flags')).includes('restartNeeded'))
-    note('The pins apply after "wiregauge restart".');
+    note('The pins apply after "wiregauge restart". For those of the buses, "wiregauge pins apply" is enough.');
 }
 
 async function exportTo(path: string | undefined, options: Options): Promise<void> {

@@ -42,7 +42,12 @@ async function run(board: Wiregauge, options: Options): Promise<void> {
       { title: 'Bus', right: true, cell: (row) => row.bus },
       { title: 'State', cell: (row) => row.state },
       { title: 'Devices', right: true, cell: (row) => row.devices },
-      { title: 'Rise', right: true, cell: (row) => quantity(row.state === 'ok' ? row.riseTime : null, 1, 'µs') },
+      {
+        title: 'Rise',
+        right: true,
+        cell: (row) =>
+          row.flags.includes('uart') ? 'UART' : quantity(row.state === 'ok' ? row.riseTime : null, 1, 'µs'),
+      },
       { title: 'Transactions', right: true, cell: (row) => row.transactions },
       { title: 'Errors', right: true, cell: (row) => row.crcErrors + row.searchErrors },
       { title: 'Shorts', right: true, cell: (row) => row.shorts },

@@ -1,17 +1,23 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import type { Wiregauge } from '../../client/index.js';
+import { FRESH_SWEEP_SECONDS } from '../../client/sweep.js';
 import { inWords } from '../../client/text.js';
-import { blocks } from '../../registers/index.js';
+import { blocks, SWEEP_INPUTS } from '../../registers/index.js';
+import { integer } from '../arguments.js';
 import { boardCommand, withBoard, type ConnectionOptions } from '../connection.js';
 import { environment } from '../environment.js';
 import { note, pairs, printResult, quantity, table } from '../output.js';
 import { confirming } from '../questions.js';
 import { addSettingCommands } from '../setting-options.js';
 
-/** 200 points at the longest settling, with room to spare. */
-const FIRST_SWEEP_SECONDS = 12;
+type Options = ConnectionOptions & { input?: number };
 
-async function show({ sweep }: Wiregauge, options: ConnectionOptions): Promise<void> {
+function inputOption(): Option {
+  return new Option('-i, --input <number>', `1 to ${SWEEP_INPUTS}; 1 unless given`).argParser(integer(1, SWEEP_INPUTS));
+}
+
+async function show(board: Wiregauge, options: Options): Promise<void> {
+  const sweep = board.sweepInput(options.input ?? 1);
   const [settings, states, reading] = [await sweep.settings(), await sweep.states(), await sweep.read()];
   const { nearest } = reading;
   const summary = pairs([
@@ -34,38 +40,44 @@ export function register(program: Command): void {
   const sweep = program.command('sweep').description('show, set up and teach swept-frequency sensing');
   boardCommand(sweep, 'show', { isDefault: true })
     .description('show the peak and the taught states')
-    .action((options: ConnectionOptions) => withBoard(options, (board) => show(board, options)));
+    .addOption(inputOption())
+    .action((options: Options) => withBoard(options, (board) => show(board, options)));
   addSettingCommands(sweep, {
     noun: 'the sweep',
     block: blocks.sweepSetting,
-    async configure(board, _number, changes) {
-      await board.sweep.configure(changes);
+    numberOption: inputOption,
+    async configure(board, number, changes) {
+      await board.sweepInput(number).configure(changes);
       await board.waitFor(
         'a sweep',
-        FIRST_SWEEP_SECONDS,
-        async () => (await board.sweep.read()).quality !== 'starting',
+        FRESH_SWEEP_SECONDS,
+        async () => (await board.sweepInput(number).read()).quality !== 'starting',
       );
     },
     show,
   });
   boardCommand(sweep, 'curve')
     .description('print the curve as CSV')
-    .action((options: ConnectionOptions) =>
+    .addOption(inputOption())
+    .action((options: Options) =>
       withBoard(options, async (board) => {
-        await board.sweep.fresh();
-        const curve = await board.sweep.curve();
+        const input = board.sweepInput(options.input ?? 1);
+        await input.fresh();
+        const curve = await input.curve();
         printResult(options, curve, ['hz,millivolts', ...curve.map(({ hz, millivolts }) => `${hz},${millivolts}`)]);
       }),
     );
   boardCommand(sweep, 'teach <name>')
     .description('store the present peak as a state, such as dry or wet')
     .option('-y, --yes', 'do not ask before replacing a state of that name')
-    .action((name: string, options: ConnectionOptions & { yes?: boolean }) =>
+    .addOption(inputOption())
+    .action((name: string, options: Options & { yes?: boolean }) =>
       withBoard(options, async (board) => {
-        const before = await board.sweep.states();
+        const input = board.sweepInput(options.input ?? 1);
+        const before = await input.states();
         // A script that teaches a name again means it.
         const yes = options.yes || !environment.stdin().isTTY;
-        const taught = await confirming({ yes }, (consent) => board.sweep.teach(name, consent));
+        const taught = await confirming({ yes }, (consent) => input.teach(name, consent));
         const old = before.find(({ state }) => state === taught.state);
         if (old) note(`It was ${old.peakFrequency} Hz, ${old.peakHeight} mV.`);
         printResult(
@@ -77,9 +89,10 @@ export function register(program: Command): void {
     );
   boardCommand(sweep, 'forget <state>')
     .description('drop a state, by its name or number')
-    .action((state: string, options: ConnectionOptions) =>
+    .addOption(inputOption())
+    .action((state: string, options: Options) =>
       withBoard(options, async (board) => {
-        await board.sweep.forget(state);
+        await board.sweepInput(options.input ?? 1).forget(state);
         await show(board, options);
       }),
     );

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../input/error.js';
 import { sameWord } from '../../input/spelling.js';
-import { blocks, fieldLength, PIN_OUTPUTS, type Block, type Field } from '../../registers/index.js';
+import { blocks, fieldLength, PIN_OUTPUTS, recordsBefore, type Block, type Field } from '../../registers/index.js';
 import { withoutUnit } from '../doubts.js';
 import { decodeField, decodeRecord, encodeField, initialWords, isPin, type AnyRecord, type Value } from '../fields.js';
 
@@ -54,7 +54,7 @@ export function sectionNamed(name: string): Block {
 /** As on the terminals and in the other commands: channels and the places of the map count from 0, all else from 1. */
 export function firstNumber(block: Block): number {
   if (block === blocks.outputSwitch) return PIN_OUTPUTS + 1;
-  return block.index === blocks.binding.index || block === blocks.userMap ? 0 : 1;
+  return block.index === blocks.binding.index || block === blocks.userMap ? 0 : 1 + recordsBefore(block);
 }
 
 export function recordPath(section: string, index: number): string {

@@ -11,6 +11,7 @@ const CALIBRATIONS: Record<string, string[]> = {
   analogSetting: ['zeroMillivolts', 'fullMillivolts'],
   channelGain: ['gain'],
   sweepState: ['peakFrequency'],
+  extraSweepState: ['peakFrequency'],
 };
 
 const MAX_NAMED = 8;

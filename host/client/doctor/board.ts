@@ -74,7 +74,7 @@ export function checkBoard(board: BlockRecord<'board'>, uploaded: boolean): Find
       'warning',
       'restartNeeded',
       'The stored pins are not yet in use.',
-      'Run "wiregauge restart".',
+      'Run "wiregauge restart". For the pins of a bus, "wiregauge pins apply" is enough.',
     ],
     [
       flags.includes('pinsOnTrial'),

@@ -1,4 +1,5 @@
 // Analog probes, the sweep and the PWM outputs.
+import { orNoneIfLacking } from '../errors.js';
 import type { BlockRecord } from '../fields.js';
 import type { Registers } from '../registers.js';
 import { findings, withUnexplained, type Finding } from './finding.js';
@@ -33,8 +34,10 @@ function checkProbe({ quality }: BlockRecord<'analog'>, index: number): Finding[
   return withUnexplained(`analog ${index + 1}`, quality, found);
 }
 
-function checkSweep({ quality }: BlockRecord<'sweep'>): Finding[] {
-  return findings('sweep', [
+function checkSweep({ quality }: BlockRecord<'sweep'>, index: number): Finding[] {
+  const subject = index === 0 ? 'sweep' : `sweep ${index + 1}`;
+  const curve = `wiregauge sweep curve${index === 0 ? '' : ` --input ${index + 1}`}`;
+  const found = findings(subject, [
     [quality === 'probeFault', 'fault', 'sweepPin', 'One of its pins is taken, or a driver failed.', PINS_ADVICE],
     [quality === 'noSignal', 'fault', 'sweepNoPeak', 'The curve is flat.', 'Check the coil and the detector.'],
     [
@@ -42,9 +45,10 @@ function checkSweep({ quality }: BlockRecord<'sweep'>): Finding[] {
       'fault',
       'sweepOutOfRange',
       'The peak is at an end of the range, or there are several.',
-      'Look at "wiregauge sweep curve", and move the range.',
+      `Look at "${curve}", and move the range.`,
     ],
   ]);
+  return withUnexplained(subject, quality, found);
 }
 
 function checkOutput({ state }: BlockRecord<'pwm'>, index: number): Finding[] {
@@ -56,11 +60,12 @@ function checkOutput({ state }: BlockRecord<'pwm'>, index: number): Finding[] {
 
 export async function checkIo(board: Registers): Promise<{ inUse: boolean; found: Finding[] }> {
   const probes = await board.readAll('analog');
-  const sweep = await board.read('sweep');
+  const sweeps = [await board.read('sweep'), ...(await board.readAll('extraSweep').catch(orNoneIfLacking))];
   const outputs = await board.readAll('pwm');
   return {
     inUse:
-      [...probes, sweep].some(({ quality }) => quality !== 'unused') || outputs.some(({ state }) => state !== 'off'),
-    found: [...probes.flatMap(checkProbe), ...checkSweep(sweep), ...outputs.flatMap(checkOutput)],
+      [...probes, ...sweeps].some(({ quality }) => quality !== 'unused') ||
+      outputs.some(({ state }) => state !== 'off'),
+    found: [...probes.flatMap(checkProbe), ...sweeps.flatMap(checkSweep), ...outputs.flatMap(checkOutput)],
   };
 }

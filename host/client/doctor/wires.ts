@@ -16,6 +16,7 @@ export function checkBus(number: number, bus: BlockRecord<'bus'>, expected: numb
   const errors = bus.crcErrors + bus.searchErrors;
   const noisy = errors > Math.max(TOLERATED_ERRORS, TOLERATED_SHARE * transactions);
   const rise = state === 'ok' ? riseTime : 0;
+  const byUart = bus.flags.includes('uart');
   return findings(`bus ${number}`, [
     [
       state === 'shorted',
@@ -51,6 +52,20 @@ export function checkBus(number: number, bus: BlockRecord<'bus'>, expected: numb
       'longCable',
       `The line takes ${rise} µs to rise, as a long cable does.`,
       'The board allows for it. Fit a 2.2 kΩ pull-up before adding more cable.',
+    ],
+    [
+      byUart && state === 'ok' && bus.devices === 0 && errors > TOLERATED_ERRORS,
+      'fault',
+      'uartCannotRead',
+      'Something answers, but the UART cannot read it. Its sample point suits only some cables.',
+      `Switch busSetting.${number}.lateSampling the other way, fit a 2.2 kΩ pull-up, or give the bus another driver.`,
+    ],
+    [
+      byUart,
+      'note',
+      'uartDriver',
+      'Its driver is a UART, which measures no rise time and has no overdrive.',
+      'See docs/uart-bus.md for what else it cannot do.',
     ],
     [
       noisy,

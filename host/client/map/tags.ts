@@ -1,4 +1,4 @@
-import { blocks, fieldAddress, NO_COUNT, NO_VALUE, type Block } from '../../registers/index.js';
+import { blocks, fieldAddress, NO_COUNT, NO_VALUE, recordsBefore, type Block } from '../../registers/index.js';
 import { describeChannels } from '../channel.js';
 import { orNoneIfLacking } from '../errors.js';
 import type { AnyRecord, BlockName, BlockRecord } from '../fields.js';
@@ -120,7 +120,8 @@ async function recordSources(board: Registers): Promise<Source[]> {
     for (const { index, record, rom, name, values } of await recordsInUse(board, kind)) {
       const fields = kind.name === 'tank' ? tankFields(record, tankSettings[index]) : values;
       if (fields.length === 0) continue;
-      const id = kind.block.count > 1 ? `${kind.name}${index + 1}` : kind.name;
+      const { block } = kind;
+      const id = block.count > 1 ? `${block.follows ?? kind.name}${recordsBefore(block) + index + 1}` : kind.name;
       const coil = kind.name === 'output' && outputSettings[index].rule === 0 && { coil: index };
       const tags = tagsOf(kind, fields, index);
       sources.push({ id, name, rom, quality: qualityRegister(kind, index), tags, ...coil });

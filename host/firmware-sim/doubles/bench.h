@@ -19,6 +19,7 @@ typedef struct {
   uint64_t pins, output_pins, adc1_pins;
   size_t rmt_block_symbols;
   int rmt_channels_each_way;
+  int uarts;
 } chip_facts;
 
 extern const chip_facts chip;
@@ -85,7 +86,7 @@ bool type_on_usb(uint8_t byte);
 
 // ---- gpio.c ----
 // What the GPIO matrix can put on a pad.
-enum { SIGNAL_GPIO, SIGNAL_UART_TX, SIGNAL_UART_RTS, SIGNAL_RMT };
+enum { SIGNAL_GPIO, SIGNAL_UART_TX, SIGNAL_UART_RTS, SIGNAL_UART_2_TX, SIGNAL_RMT };
 enum { SIGNAL_LEDC = SIGNAL_RMT + 4, SIGNALS = SIGNAL_LEDC + 4 };
 
 typedef struct {
@@ -116,6 +117,8 @@ extern wg_pins wiring;
 extern int16_t io_wiring[WG_IO_ROLES];
 
 void wire_up(const wg_pins *pins);
+// In place of the pins that it had. Null joins it to none.
+void wire_bus(int bus, const wg_bus_pins *pins);
 void wire_role(wg_io_role role, int pin);
 // The pin that switches 12 V onto a bus.
 void wire_programmer(int bus, int pin);
@@ -177,6 +180,14 @@ void report_uart_event(int type);
 void follow_transceiver(void);
 // Without them the board's transceiver is off.
 extern uint64_t pins_to_hold_high;
+
+// ---- uart_wire.c ----
+esp_err_t uart_2_configure(const uart_config_t *format);
+esp_err_t uart_2_set_baud(uint32_t baud);
+bool uart_2_is_receiving(void);
+uint32_t uart_2_heard(void);
+// As rmt_watch.
+void uart_2_watch(int bus);
 
 // ---- nvs.c ----
 extern esp_err_t nvs_state;

@@ -12,6 +12,11 @@
 #define SOC_USB_SERIAL_JTAG_SUPPORTED 1
 #define SOC_RMT_MEM_WORDS_PER_CHANNEL 48
 #endif
+#if CONFIG_IDF_TARGET_ESP32 || CONFIG_IDF_TARGET_ESP32S3
+#define SOC_UART_HP_NUM 3
+#else
+#define SOC_UART_HP_NUM 2
+#endif
 #if !CONFIG_IDF_TARGET_ESP32C3
 #define SOC_PCNT_SUPPORTED 1
 #endif
@@ -236,7 +241,9 @@ RESULT pcnt_del_unit(pcnt_unit_handle_t unit);
 
 // ---- UART ----
 typedef int uart_port_t;
-enum { UART_NUM_0, UART_NUM_1, UART_PIN_NO_CHANGE = -1, UART_INTR_FRAM_ERR = 8, UART_MODE_RS485_HALF_DUPLEX = 1 };
+enum { UART_NUM_0, UART_NUM_1, UART_NUM_2, UART_PIN_NO_CHANGE = -1, UART_MODE_RS485_HALF_DUPLEX = 1 };
+enum { UART_INTR_FRAM_ERR = 1 << 3, UART_INTR_BRK_DET = 1 << 7, UART_INTR_TX_DONE = 1 << 14 };
+enum { UART_LL_INTR_MASK = 0x7ffff };
 enum { UART_DATA_8_BITS = 3, UART_HW_FLOWCTRL_DISABLE = 0, UART_SCLK_DEFAULT = 1 };
 typedef enum { UART_PARITY_DISABLE, UART_PARITY_EVEN = 2, UART_PARITY_ODD } uart_parity_t;
 typedef enum { UART_STOP_BITS_1 = 1, UART_STOP_BITS_2 = 3 } uart_stop_bits_t;
@@ -308,3 +315,4 @@ RESULT nvs_erase_key(nvs_handle_t handle, const char *key);
 RESULT nvs_commit(nvs_handle_t handle);
 
 #include "idf-io.h"
+#include "idf-uart-wire.h"

@@ -33,7 +33,7 @@ void ledc_show(wg_io_role role) {
 }
 
 static void show_all(void) {
-  for (int role = WG_IO_SWEEP_DRIVE; role < WG_IO_ROLES; role++) ledc_show((wg_io_role)role);
+  for (int role = WG_IO_SWEEP_DRIVE; wg_io_is_wave(role); role++) ledc_show((wg_io_role)role);
 }
 
 static bool *duty_start(const struct channel *channel) {

@@ -1,4 +1,4 @@
-// The UARTs, with their driver's interrupt handler, buffer and event queue; and the transceiver on UART 1.
+// UARTs 0 and 1, with their driver's interrupt handler, buffer and event queue; and the transceiver on UART 1.
 #include "bench.h"
 #include "port.h"
 
@@ -31,6 +31,7 @@ typedef struct {
 uint64_t pins_to_hold_high;
 // The ROM has set UART 0 up as the console.
 static uart uarts[UARTS] = {{.format.baud_rate = 115200}, {.format.baud_rate = 115200, .rx_pin = WG_NO_PIN}};
+static uart_dev_t uart_2_registers;
 static uart *const line = &uarts[UART_NUM_1];
 
 int uart_character_bits(uart_port_t port) {
@@ -164,14 +165,15 @@ void uart_hear(uart_port_t port, uint8_t byte, unsigned errors) {
 }
 
 uart_dev_t *UART_LL_GET_HW(int port) {
-  uart_dev_t *registers = &uarts[port].registers;
-  const bool receiving = port == UART_NUM_1 && world_line_busy();
+  uart_dev_t *registers = port == UART_NUM_2 ? &uart_2_registers : &uarts[port].registers;
+  const bool receiving = port == UART_NUM_2 ? uart_2_is_receiving() : port == UART_NUM_1 && world_line_busy();
   registers->status.st_urx_out = receiving && chip.model == ESP32;
   registers->fsm_status.st_urx_out = receiving && chip.model != ESP32;
   return registers;
 }
 
 uint32_t uart_ll_get_rxfifo_len(uart_dev_t *registers) {
+  if (registers == &uart_2_registers) return uart_2_heard();
   return (uint32_t)uarts[registers == &line->registers].fifo_count;
 }
 
@@ -216,6 +218,7 @@ static esp_err_t show_format(const uart *it) {
 
 esp_err_t uart_param_config(int port, const uart_config_t *config) {
   UART_CALL();
+  if (port == UART_NUM_2) return uart_2_configure(config);
   it->format = *config;
   it->half_duplex = false;
   return show_format(it);
@@ -223,6 +226,7 @@ esp_err_t uart_param_config(int port, const uart_config_t *config) {
 
 esp_err_t uart_set_baudrate(int port, uint32_t baud) {
   UART_CALL();
+  if (port == UART_NUM_2) return uart_2_set_baud(baud);
   it->format.baud_rate = (int)baud;
   return show_format(it);
 }

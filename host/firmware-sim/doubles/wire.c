@@ -7,9 +7,14 @@
 
 wire wires[WG_BUSES];
 
+static void tell_receivers(int bus) {
+  rmt_watch(bus);
+  uart_2_watch(bus);
+}
+
 static void forget_past_lows(int bus) {
   wire *on = &wires[bus];
-  rmt_watch(bus);
+  tell_receivers(bus);
   int kept = 0;
   for (int i = 0; i < on->low_count; i++) {
     if (on->lows[i].to_ns > now_ns) on->lows[kept++] = on->lows[i];
@@ -24,7 +29,7 @@ void add_low(int bus, int64_t from_ns, int64_t to_ns) {
   int place = on->low_count++;
   for (; place > 0 && on->lows[place - 1].from_ns > from_ns; place--) on->lows[place] = on->lows[place - 1];
   on->lows[place] = (span){from_ns, to_ns};
-  if (!on->master_low) rmt_watch(bus);
+  if (!on->master_low) tell_receivers(bus);
 }
 
 void end_holds(int bus) {
@@ -32,7 +37,7 @@ void end_holds(int bus) {
   for (span *low = on->lows; low < on->lows + on->low_count; low++) {
     if (low->to_ns == FOREVER) low->to_ns = low->from_ns < now_ns ? now_ns : low->from_ns;
   }
-  rmt_watch(bus);
+  tell_receivers(bus);
 }
 
 bool wire_is_low(int bus, int64_t time_ns) {
@@ -80,7 +85,7 @@ static void follow_master(int bus, bool low) {
     if (!pulled_up_strongly(on)) happen_at(&on->pull_up_missed, now_ns + PULL_UP_PATIENCE_NS);
   }
   on->master_low = low;
-  rmt_watch(bus);
+  tell_receivers(bus);
 }
 
 static void keep_since(int64_t *since_ns, bool on) { *since_ns = !on ? 0 : *since_ns != 0 ? *since_ns : now_ns; }
@@ -105,6 +110,8 @@ void follow_bus(int bus) {
 
   const bool unpowered = is_active(pins->supply, !(pins->polarity & WG_SUPPLY_ACTIVE_LOW));
   if (unpowered == on->unpowered) return;
+  tell_receivers(bus);
   on->unpowered = unpowered;
+  tell_receivers(bus);
   world_bus_supply(bus, !unpowered);
 }

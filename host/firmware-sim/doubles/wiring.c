@@ -23,7 +23,7 @@ int role_at(int pin) {
 }
 
 static void follow_role(wg_io_role role) {
-  if (role >= WG_IO_SWEEP_DRIVE) {
+  if (wg_io_is_wave(role)) {
     ledc_show(role);
   } else if (role >= WG_IO_EXCITATION && role < WG_IO_I2C_DATA) {
     world_excite((int)role - WG_IO_EXCITATION, drive_of(io_wiring[role]) == DRIVES_HIGH);
@@ -75,18 +75,25 @@ void wire_role(wg_io_role role, int pin) {
   follow_role(role);
 }
 
+void wire_bus(int bus, const wg_bus_pins *pins) {
+  for (int pin = 0; pin < PADS; pin++) {
+    if (bus_at(pin) == bus) buses[pin] = 0;
+  }
+  wiring.bus[bus] = pins ? *pins : (wg_bus_pins){WG_NO_PIN, WG_NO_PIN, WG_NO_PIN, WG_NO_PIN, 0, 0};
+  const wg_bus_pins *now = &wiring.bus[bus];
+  const int16_t joined[] = {now->data, now->sense, now->pull_up, now->supply};
+  for (size_t i = 0; i < sizeof joined / sizeof *joined; i++) {
+    if (joined[i] != WG_NO_PIN) buses[joined[i]] = (int8_t)(bus + 1);
+  }
+  world_bus_supply(bus, !wires[bus].unpowered);
+  follow_bus(bus);
+}
+
 void wire_up(const wg_pins *pins) {
   wiring = *pins;
   wired = true;
   memset(buses, 0, sizeof buses);
   for (int role = 0; role < WG_IO_ROLES; role++) wire_role((wg_io_role)role, WG_NO_PIN);
-  for (int bus = 0; bus < WG_BUSES; bus++) {
-    const int16_t joined[] = {pins->bus[bus].data, pins->bus[bus].sense, pins->bus[bus].pull_up, pins->bus[bus].supply};
-    for (size_t i = 0; i < sizeof joined / sizeof *joined; i++) {
-      if (joined[i] != WG_NO_PIN) buses[joined[i]] = (int8_t)(bus + 1);
-    }
-    world_bus_supply(bus, !wires[bus].unpowered);
-    follow_bus(bus);
-  }
+  for (int bus = 0; bus < WG_BUSES; bus++) wire_bus(bus, &pins->bus[bus]);
   follow_transceiver();
 }

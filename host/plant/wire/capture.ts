@@ -3,6 +3,8 @@ export const MAX_SLOTS = 256;
 /** Measures the lows on a wire as an RMT receiver does: it stops at the first level longer than its idle threshold. */
 export class Capture {
   readonly widths = new Uint16Array(MAX_SLOTS + 1);
+  /** Of each low, in ticks from the waveform's start. */
+  readonly starts = new Uint32Array(MAX_SLOTS + 1);
   lows = 0;
   /** When it stopped, in ticks from the waveform's start; −1 while it runs. */
   private stoppedAt = -1;
@@ -42,7 +44,10 @@ export class Capture {
       this.stoppedAt = this.lowFrom + this.idle;
       return;
     }
-    if (this.lows < this.room) this.widths[this.lows++] = Math.min(width, 0xffff);
+    if (this.lows < this.room) {
+      this.starts[this.lows] = this.lowFrom;
+      this.widths[this.lows++] = Math.min(width, 0xffff);
+    }
     if (nextFall - this.lowUntil > this.idle) this.stoppedAt = this.lowUntil + this.idle;
   }
 }

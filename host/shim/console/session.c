@@ -55,7 +55,7 @@ static const wg_console_command commands[] = {
     {"read", NULL, "Shows the thermometers, tanks and probes", wg_command_read, true},
     {"devices", NULL, "Shows each bus and the devices on it", wg_command_devices, true},
     {"line", "NAME=VALUE", "Shows the Modbus settings, or sets some: line address=7 baud=9600", wg_command_line, true},
-    {"pins", "NAME=VALUE", "Shows the pins, or sets some. Also: pins keep, pins default", wg_command_pins, true},
+    {"pins", "NAME=VALUE", "Shows the pins, or sets some. Also: pins apply, keep or default", wg_command_pins, true},
     {"key", "HEX", "Sets the key for updates, 64 digits or \"none\"; uploaded logic goes", set_key, false},
     {"restart", NULL, "Restarts the board", restart, false},
 };

@@ -114,6 +114,7 @@ static void explain_pin_refusal(wg_console *console, const uint16_t *board) {
       [WG_REG_BOARD_PIN_REFUSAL_NO_COUNTER] = "has no counter on this chip",
       [WG_REG_BOARD_PIN_REFUSAL_OUT_OF_RANGE] = "is out of range",
       [WG_REG_BOARD_PIN_REFUSAL_NO_ADC] = "needs a pin with an ADC",
+      [WG_REG_BOARD_PIN_REFUSAL_NO_UART] = "finds no UART free: the console, RS-485 and any other bus have them all",
   };
   const char *reason = BOARD(PIN_REFUSAL) < sizeof reasons / sizeof *reasons ? reasons[BOARD(PIN_REFUSAL)] : NULL;
   const char *name = "A setting";
@@ -126,6 +127,7 @@ static void show_pin_state(wg_console *console) {
   if (!wg_console_read(console, WG_REG_BOARD, WG_REG_BOARD_LENGTH, board)) return;
   if (BOARD(FLAGS) & WG_REG_BOARD_FLAGS_RESTART_NEEDED) {
     wg_console_print(console, "These pins are not all in use yet. \"restart\" applies them.\n");
+    wg_console_print(console, "\"pins apply\" applies those of the buses without one.\n");
   }
   if (BOARD(FLAGS) & WG_REG_BOARD_FLAGS_PINS_ON_TRIAL) {
     wg_console_print(console, "The RS-485 pins are on trial for %u s more. \"pins keep\" keeps them.\n",
@@ -215,6 +217,21 @@ static void default_pins(wg_console *console) {
   send_command(console, WG_REG_BOARD_COMMAND_CODE_DEFAULT_PINS, report_pins);
 }
 
+static void report_applied(wg_console *console) {
+  if (wg_console_refusal(console) == WG_OK) {
+    wg_console_print(console, "The buses have their stored pins.\n");
+    show_pin_state(console);
+  } else if (wg_console_refusal(console) == WG_ILLEGAL_VALUE) {
+    (void)report_write(console, false);
+  } else {
+    wg_console_print(console, "A bus's driver did not start. \"status\" shows which.\n");
+  }
+}
+
+static void apply_pins(wg_console *console) {
+  send_command(console, WG_REG_BOARD_COMMAND_CODE_APPLY_BUS_PINS, report_applied);
+}
+
 void wg_command_line(wg_console *console, char *argument) {
   if (*argument == '\0') {
     show(console, true);
@@ -228,6 +245,8 @@ void wg_command_pins(wg_console *console, char *argument) {
   if (*argument == '\0') {
     show(console, false);
     show_pin_state(console);
+  } else if (is_word(argument, "apply", 5)) {
+    send_command(console, WG_REG_BOARD_COMMAND_CODE_NONE, apply_pins);
   } else if (keep || is_word(argument, "default", 7)) {
     // A command acts again only after another value.
     send_command(console, WG_REG_BOARD_COMMAND_CODE_NONE, keep ? keep_pins : default_pins);

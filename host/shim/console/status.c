@@ -40,7 +40,8 @@ static void print_wiring(wg_console *console, const wg_pins *pins, const uint16_
   for (int bus = 0; bus < WG_BUSES; bus++) {
     const wg_bus_pins *wired = &pins->bus[bus];
     if (wired->data == WG_NO_PIN) continue;
-    wg_console_print(console, "Bus %d: %s driver", bus + 1, wired->driver == WG_DRIVER_RMT ? "RMT" : "GPIO");
+    static const char *const names[] = {[WG_DRIVER_RMT] = "RMT", [WG_DRIVER_GPIO] = "GPIO", [WG_DRIVER_UART] = "UART"};
+    wg_console_print(console, "Bus %d: %s driver", bus + 1, names[wired->driver]);
     print_pin(console, "data", wired->data);
     print_pin(console, "sense", wired->sense);
     print_pin(console, "pull-up", wired->pull_up);

@@ -11,4 +11,5 @@ static inline void wg_io_make_safe(void) {
   wg_pwm_make_safe();
   wg_io_excite(-1);
   wg_sweep_start(0, 0, 0, 0);
+  wg_sweep_select(0);
 }

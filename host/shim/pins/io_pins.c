@@ -14,20 +14,26 @@
 #include "store/budget.h"
 
 #define KEY WG_KEY(1, WG_REG_IO_PINS)
+#define SWEEP_KEY WG_KEY(1, WG_REG_SWEEP_PINS)
 #define BIT(role) (1u << (role))
 #define EXCITATIONS (0xFu << WG_IO_EXCITATION)
 #define I2C (BIT(WG_IO_I2C_DATA) | BIT(WG_IO_I2C_CLOCK))
-#define ADC_INPUTS (0xFu << WG_IO_ANALOG | BIT(WG_IO_SWEEP_SENSE))
+// The roles of the block `sweepPins`, which has a record of its own.
+#define EXTRA_SWEEPS (WG_ALL_ROLES & ~(BIT(WG_IO_EXTRA_SWEEP_SENSE) - 1))
+#define ADC_INPUTS (0xFu << WG_IO_ANALOG | BIT(WG_IO_SWEEP_SENSE) | EXTRA_SWEEPS)
+#define IO_PINS_BYTES (WG_REG_IO_PINS_LENGTH * sizeof(int16_t))
+#define SWEEP_PINS_BYTES (WG_REG_SWEEP_PINS_LENGTH * sizeof(int16_t))
 
-_Static_assert(WG_IO_ROLES == WG_REG_IO_PINS_LENGTH, "a role is a register of the block");
+_Static_assert(WG_IO_ROLES == WG_REG_IO_PINS_LENGTH + WG_REG_SWEEP_PINS_LENGTH, "a role is a register of the blocks");
+_Static_assert(WG_IO_EXTRA_SWEEP_SENSE == WG_REG_SWEEP_PINS - WG_REG_IO_PINS, "likewise");
 _Static_assert(WG_IO_SWEEP_SENSE == WG_REG_IO_PINS_SWEEP_SENSE - WG_REG_IO_PINS, "likewise");
 
 static int16_t pins[WG_IO_ROLES];
-static uint16_t asked;
-static uint16_t opened;
-static uint16_t held;  // Those of `opened` that the port knows: one for each pin
+static uint32_t asked;
+static uint32_t opened;
+static uint32_t held;  // Those of `opened` that the port knows: one for each pin
 // The input and excitation of the probe that is being measured; 0 once either has been closed.
-static uint16_t measuring;
+static uint32_t measuring;
 // Nothing is claimed then: the defaults may be wired to something else.
 static bool damaged;
 static bool stored;
@@ -61,15 +67,20 @@ static bool report(uint16_t reason, int role) {
 }
 
 static void show(void) {
-  (void)wg_image_put(WG_REG_IO_PINS, (const uint16_t *)pins, WG_IO_ROLES);
+  (void)wg_image_put(WG_REG_IO_PINS, (const uint16_t *)pins, WG_REG_IO_PINS_LENGTH);
+  (void)wg_image_put(WG_REG_SWEEP_PINS, (const uint16_t *)&pins[WG_IO_EXTRA_SWEEP_SENSE], WG_REG_SWEEP_PINS_LENGTH);
   wg_image_set_flag(WG_REG_BOARD_FLAGS, WG_REG_BOARD_FLAGS_IO_PINS_DAMAGED, damaged);
 }
 
 void wg_io_pins_start(void) {
-  const int32_t length = wg_store_load(KEY, pins, sizeof pins);
+  const int32_t length = wg_store_load(KEY, pins, IO_PINS_BYTES);
   stored = length != WG_STORE_MISSING;
-  damaged = stored && length != sizeof pins;
-  if (length != sizeof pins) memcpy(pins, wg_status_profile()->default_io_pins, sizeof pins);
+  damaged = stored && length != IO_PINS_BYTES;
+  if (length != IO_PINS_BYTES) memcpy(pins, wg_status_profile()->default_io_pins, IO_PINS_BYTES);
+  // A damaged record leaves these inputs without pins, which their qualities show.
+  if (wg_store_load(SWEEP_KEY, &pins[WG_IO_EXTRA_SWEEP_SENSE], SWEEP_PINS_BYTES) != SWEEP_PINS_BYTES) {
+    for (int role = WG_IO_EXTRA_SWEEP_SENSE; role < WG_IO_ROLES; role++) pins[role] = WG_NO_PIN;
+  }
   asked = opened = held = measuring = 0;
   show();
 }
@@ -82,10 +93,10 @@ static bool pwm_pin_is_unsettled(uint32_t roles) {
 
 bool wg_io_pins_check(uint32_t roles) {
   for (int role = 0; role < WG_IO_ROLES; role++) {
-    if (!(roles & ~(uint32_t)asked & BIT(role))) continue;
+    if (!(roles & ~asked & BIT(role))) continue;
     if (!report(damaged ? WG_REG_BOARD_PIN_REFUSAL_REQUIRED : objection(pins, role, roles), role)) return false;
   }
-  if (pwm_pin_is_unsettled(roles) && !(stored = wg_budget_save(KEY, pins, sizeof pins))) return false;
+  if (pwm_pin_is_unsettled(roles) && !(stored = wg_budget_save(KEY, pins, IO_PINS_BYTES))) return false;
   return report(0, 0);
 }
 
@@ -105,28 +116,30 @@ static void close_roles(uint32_t roles) {
     if (held & roles & BIT(role)) wg_port_io_close((wg_io_role)role);
   }
   if (roles & measuring) measuring = 0;
-  opened &= (uint16_t)~roles;
+  opened &= ~roles;
   held &= opened;
 }
 
 void wg_io_pins_claim(uint32_t roles) {
   if (pwm_pin_is_unsettled(roles)) {
     pins[WG_IO_PWM] = wg_status_profile()->former_pwm_pin;
-    stored = wg_budget_save(KEY, pins, sizeof pins);
+    stored = wg_budget_save(KEY, pins, IO_PINS_BYTES);
     show();
   }
   close_roles(opened & ~roles);
-  asked = (uint16_t)roles;
+  asked = roles;
   for (int role = 0; role < WG_IO_ROLES && !damaged; role++) {
-    if (!(roles & ~(uint32_t)opened & BIT(role)) || pins[role] == WG_NO_PIN || objection(pins, role, opened)) continue;
+    if (!(roles & ~opened & BIT(role)) || pins[role] == WG_NO_PIN || objection(pins, role, opened)) continue;
     if (role == WG_IO_I2C_CLOCK && !wg_io_is_open(WG_IO_I2C_DATA)) continue;
     if (!sharers(role)) {
       if (!wg_port_io_open((wg_io_role)role, pins[role])) continue;
-      held |= (uint16_t)BIT(role);
+      held |= BIT(role);
     }
-    opened |= (uint16_t)BIT(role);
+    opened |= BIT(role);
   }
 }
+
+void wg_io_pins_reclaim(void) { wg_io_pins_claim(asked); }
 
 wg_exception wg_io_pins_write(uint32_t offset, const uint16_t *words, uint32_t count, bool *reclaimed) {
   int16_t list[WG_IO_ROLES];
@@ -139,12 +152,17 @@ wg_exception wg_io_pins_write(uint32_t offset, const uint16_t *words, uint32_t c
     const uint16_t unclaimed = list[role] == WG_NO_PIN ? 0 : unsuitable(role, list[role]);
     if (!report((asked & BIT(role)) ? objection(list, role, asked) : unclaimed, role)) return WG_ILLEGAL_VALUE;
   }
-  if (!moved && !damaged) return WG_OK;
-  if (!wg_budget_save(KEY, list, sizeof list)) return WG_DEVICE_FAILURE;
+  if (offset >= WG_IO_EXTRA_SWEEP_SENSE) {
+    if (!moved) return WG_OK;
+    if (!wg_budget_save(SWEEP_KEY, &list[WG_IO_EXTRA_SWEEP_SENSE], SWEEP_PINS_BYTES)) return WG_DEVICE_FAILURE;
+  } else {
+    if (!moved && !damaged) return WG_OK;
+    if (!wg_budget_save(KEY, list, IO_PINS_BYTES)) return WG_DEVICE_FAILURE;
+    stored = true;
+    damaged = false;
+  }
   close_roles(moved);
   memcpy(pins, list, sizeof pins);
-  stored = true;
-  damaged = false;
   show();
   wg_io_pins_claim(asked);
   *reclaimed = true;
@@ -162,7 +180,7 @@ void wg_io_excite(int input) {
     const bool on = input >= 0 && (fed & BIT(wanted));
     if (wg_port_excite((wg_io_role)role, fed >> WG_IO_EXCITATION, on) && on) done = true;
   }
-  measuring = done ? (uint16_t)(BIT(WG_IO_ANALOG + input) | BIT(wanted)) : 0;
+  measuring = done ? BIT(WG_IO_ANALOG + input) | BIT(wanted) : 0;
 }
 
 bool wg_io_is_fed(void) { return measuring != 0; }

@@ -9,7 +9,8 @@
 // After the other pins are open.
 void wg_io_pins_start(void);
 
-// Sets `reclaimed` if roles have been opened anew.
+// `offset` counts from the block `ioPins`, and the words lie in that or in `sweepPins`. Sets `reclaimed`
+// if roles have been opened anew.
 wg_exception wg_io_pins_write(uint32_t offset, const uint16_t *words, uint32_t count, bool *reclaimed);
 
 // Whether those of `roles` that are not asked for yet could be had. Sets the pin refusal registers.
@@ -17,6 +18,9 @@ bool wg_io_pins_check(uint32_t roles);
 
 // Opens as many of `roles` as can be had, and closes the rest.
 void wg_io_pins_claim(uint32_t roles);
+
+// Tries again for those that could not be had.
+void wg_io_pins_reclaim(void);
 
 bool wg_io_is_open(wg_io_role role);
 

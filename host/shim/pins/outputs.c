@@ -51,7 +51,7 @@ static void drive(int output) {
   if (!wg_port_output_set(output, wired.pin[output], high, safe_high)) failed |= BIT(output);
 }
 
-static void take_pins(uint64_t taken) {
+void wg_outputs_claim(uint64_t taken) {
   named = 0;
   for (int output = 0; output < WG_OUTPUTS; output++) {
     if (wired.pin[output] == WG_NO_PIN) continue;
@@ -76,7 +76,7 @@ void wg_outputs_start(uint64_t taken) {
     }
   }
   granted = failed = ordered = 0;
-  take_pins(taken);
+  wg_outputs_claim(taken);
 }
 
 static bool report(uint16_t reason, int address) {
@@ -108,7 +108,7 @@ wg_exception wg_outputs_write(uint32_t offset, const uint16_t *words, uint32_t c
   }
   wired = list;
   damaged = false;
-  take_pins(taken);
+  wg_outputs_claim(taken);
   return WG_OK;
 }
 

@@ -11,6 +11,9 @@ enum { WG_OUTPUT_IS_ON = 1, WG_OUTPUT_HAS_NO_PIN = 2, WG_OUTPUT_HAS_FAULT = 4 };
 void wg_outputs_start(uint64_t taken);
 wg_exception wg_outputs_write(uint32_t offset, const uint16_t *words, uint32_t count, uint64_t taken);
 
+// Drives the outputs whose pins can be had, which may be more once something else has given one up.
+void wg_outputs_claim(uint64_t taken);
+
 // Returns WG_OUTPUT_ bits.
 int32_t wg_output_set(int output, wg_order order);
 void wg_outputs_make_safe(void);

@@ -17,9 +17,10 @@
 
 static const wg_profile *board;
 static wg_pins wanted;
-static wg_pins started_with;
+static wg_pins started_with;  // And the buses' that have been applied since
 static wg_pins in_use;
 static bool on_trial;
+static bool proven_is_behind;
 static int64_t trial_end_us;
 
 static bool same(const wg_pins *a, const wg_pins *b) { return memcmp(a, b, sizeof *a) == 0; }
@@ -78,19 +79,52 @@ uint64_t wg_pin_settings_wanted(void) { return wg_pins_named(board, &wanted); }
 
 uint64_t wg_pin_settings_taken(void) { return wg_pins_named(board, &in_use) | wg_pin_settings_wanted(); }
 
-wg_exception wg_pin_settings_write(const wg_pins *pins, uint64_t taken) {
+static bool is_acceptable(const wg_pins *pins, uint64_t taken) {
   const wg_pin_refusal refusal = wg_pins_check_beside(board, pins, taken);
   wg_image_set(WG_REG_BOARD_PIN_REFUSAL, refusal.reason);
   wg_image_set(WG_REG_BOARD_PIN_REFUSAL_ADDRESS, refusal.address);
-  if (refusal.reason != 0) return WG_ILLEGAL_VALUE;
+  return refusal.reason == 0;
+}
+
+wg_exception wg_pin_settings_write(const wg_pins *pins, uint64_t taken) {
+  if (!is_acceptable(pins, taken)) return WG_ILLEGAL_VALUE;
   if (same(pins, &wanted) && !damaged()) return WG_OK;
   // Without a good record of the pins that work, the new ones would get no trial.
-  const bool mend_proven = damaged() && !on_trial;
+  const bool needs_proven = damaged() || (proven_is_behind && !wg_pins_share_line(pins, &started_with));
+  const bool mend_proven = needs_proven && !on_trial;
   if (mend_proven && !wg_store_save(PROVEN_KEY, &started_with, sizeof started_with)) return WG_DEVICE_FAILURE;
+  if (mend_proven) proven_is_behind = false;
   if (!wg_budget_save(WANTED_KEY, pins, sizeof *pins)) return WG_DEVICE_FAILURE;
   wg_image_set_flag(WG_REG_BOARD_FLAGS, WG_REG_BOARD_FLAGS_PINS_DAMAGED, false);
   show_wanted(pins);
   return WG_OK;
+}
+
+// The line, the LED and the tanks keep the pins that they started with, so no bus can have those yet.
+// All else has been kept off the stored pins since they were written.
+wg_exception wg_pin_settings_apply_buses(unsigned *moved) {
+  wg_pins applied = started_with;
+  memcpy(applied.bus, wanted.bus, sizeof applied.bus);
+  if (!is_acceptable(&applied, 0)) return WG_ILLEGAL_VALUE;
+  const wg_pins resolved = wg_pins_resolve(board, &applied);
+  // All are closed before any is opened, so that two can swap pins or drivers.
+  for (int bus = 0; bus < WG_BUSES; bus++) {
+    if (memcmp(&resolved.bus[bus], &in_use.bus[bus], sizeof in_use.bus[bus]) == 0) continue;
+    *moved |= 1u << bus;
+    if (in_use.bus[bus].data != WG_NO_PIN) wg_port_bus_close(bus);
+  }
+  proven_is_behind |= !same(&applied, &started_with);
+  started_with = applied;
+  in_use = resolved;
+  show_wanted(&wanted);
+  wg_exception result = WG_OK;
+  for (int bus = 0; bus < WG_BUSES; bus++) {
+    if (!(*moved >> bus & 1)) continue;
+    const bool failed = in_use.bus[bus].data != WG_NO_PIN && !wg_port_bus_open(bus, &in_use.bus[bus]);
+    wg_image_set_flag(WG_REG_BOARD_DRIVER_FAULTS, (uint16_t)WG_FAULT_BUS(bus), failed);
+    if (failed) result = WG_DEVICE_FAILURE;
+  }
+  return result;
 }
 
 wg_exception wg_pin_settings_keep(void) {

@@ -17,6 +17,8 @@ uint64_t wg_pin_settings_wanted(void);
 
 // The GPIOs in `taken` are in use for something else.
 wg_exception wg_pin_settings_write(const wg_pins *pins, uint64_t taken);
+// Puts the stored pins and drivers of the buses to use. `moved` gets a bit for each bus that has changed.
+wg_exception wg_pin_settings_apply_buses(unsigned *moved);
 wg_exception wg_pin_settings_keep(void);
 bool wg_pin_settings_restore_line(void);
 

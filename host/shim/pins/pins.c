@@ -46,7 +46,7 @@ static void check_bus(checker *check, const wg_bus_pins *bus, int offset) {
             WG_REG_PINS_BUS1_SENSE + offset);
 }
 
-static bool insists_on_rmt(const wg_bus_pins *bus) { return bus->data != WG_NO_PIN && bus->driver == WG_DRIVER_RMT; }
+static bool insists_on(int driver, const wg_bus_pins *bus) { return bus->data != WG_NO_PIN && bus->driver == driver; }
 
 static checker check_all(const wg_profile *profile, const wg_pins *pins, uint64_t taken) {
   checker check = {profile, taken, {0, 0}};
@@ -61,11 +61,14 @@ static checker check_all(const wg_profile *profile, const wg_pins *pins, uint64_
     refuse_if(&check, uncounted, WG_REG_BOARD_PIN_REFUSAL_NO_COUNTER, WG_REG_PINS_TANK1 + tank);
     claim(&check, pins->tank[tank], INPUT, WG_REG_PINS_TANK1 + tank);
   }
-  int rmt_buses = 0;
+  int rmt_buses = 0, uart_buses = 0;
   for (int bus = 0; bus < WG_BUSES; bus++) {
     check_bus(&check, &pins->bus[bus], bus * BUS_STRIDE);
-    rmt_buses += insists_on_rmt(&pins->bus[bus]);
+    rmt_buses += insists_on(WG_DRIVER_RMT, &pins->bus[bus]);
     refuse_if(&check, rmt_buses > profile->rmt_buses, WG_REG_BOARD_PIN_REFUSAL_NO_RMT_CHANNEL,
+              WG_REG_PINS_BUS1_DRIVER + bus * BUS_STRIDE);
+    uart_buses += insists_on(WG_DRIVER_UART, &pins->bus[bus]);
+    refuse_if(&check, uart_buses > profile->uart_buses, WG_REG_BOARD_PIN_REFUSAL_NO_UART,
               WG_REG_PINS_BUS1_DRIVER + bus * BUS_STRIDE);
   }
   return check;
@@ -84,7 +87,7 @@ uint64_t wg_pins_named(const wg_profile *profile, const wg_pins *pins) { return 
 wg_pins wg_pins_resolve(const wg_profile *profile, const wg_pins *pins) {
   wg_pins resolved = *pins;
   int rmt_left = profile->rmt_buses;
-  for (int i = 0; i < WG_BUSES; i++) rmt_left -= insists_on_rmt(&pins->bus[i]);
+  for (int i = 0; i < WG_BUSES; i++) rmt_left -= insists_on(WG_DRIVER_RMT, &pins->bus[i]);
   for (int i = 0; i < WG_BUSES; i++) {
     wg_bus_pins *bus = &resolved.bus[i];
     if (bus->data == WG_NO_PIN) {

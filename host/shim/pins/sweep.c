@@ -18,6 +18,7 @@ static uint32_t points_left;
 static uint32_t settle_us;
 static int32_t result = WG_IO_FAULT;
 static int64_t sample_at_us;
+static wg_io_role sense = WG_IO_SWEEP_SENSE;
 
 static void end(int32_t outcome) {
   result = outcome;
@@ -53,10 +54,15 @@ void wg_sweep_start(uint32_t frequencies, uint32_t levels, uint32_t count, uint3
   if (count == 0 || !tune()) end(WG_IO_FAULT);
 }
 
+void wg_sweep_select(int input) {
+  sense = input == 0 ? WG_IO_SWEEP_SENSE : (wg_io_role)(WG_IO_EXTRA_SWEEP_SENSE + input - 1);
+  if (result == WG_IO_BUSY) end(WG_IO_FAULT);
+}
+
 int32_t wg_sweep_result(void) { return result; }
 
 static void take_point(void) {
-  const int32_t millivolts = wg_io_is_open(WG_IO_SWEEP_SENSE) ? wg_port_adc_read(WG_IO_SWEEP_SENSE) : WG_IO_FAULT;
+  const int32_t millivolts = wg_io_is_open(sense) ? wg_port_adc_read(sense) : WG_IO_FAULT;
   if (millivolts == WG_IO_BUSY) {
     sample_at_us = wg_port_now_us() + RETRY_US;
     return;

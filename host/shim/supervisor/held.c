@@ -10,7 +10,7 @@
 
 #define REARM_US 10000000
 // More than the table has registers for such commands.
-#define MAX_HELD 16
+#define MAX_HELD 20
 #define KEY WG_KEY(1, WG_REG_BOARD_COMMAND)
 
 // Stored for the length of a restart.

@@ -14,10 +14,11 @@
 #include "runtime/runtime.h"
 #include "store/budget.h"
 #include "supervisor/marks.h"
+#include "supervisor/moved_buses.h"
 #include "supervisor/stored_blocks.h"
 #include "wasm3.h"
 
-enum { FEATURE_OVERDRIVE = 1, FEATURE_SUPPLY_SWITCH = 2 };
+enum { FEATURE_OVERDRIVE = 1, FEATURE_SUPPLY_SWITCH = 2, FEATURE_UART = 4 };
 // The I²C specification reserves the others.
 enum { FIRST_I2C_ADDRESS = 0x08, LAST_I2C_ADDRESS = 0x77 };
 
@@ -57,6 +58,7 @@ static void *at(void *memory, uint32_t offset) { return (uint8_t *)memory + offs
 static uint32_t capture_limit(uint32_t bus) {
   const wg_bus_pins *pins = &wg_pins_in_use()->bus[bus];
   if (pins->data == WG_NO_PIN) return 0;
+  if (pins->driver == WG_DRIVER_UART) return WG_UART_MAX_SLOTS;
   return pins->driver == WG_DRIVER_RMT ? wg_status_profile()->rmt_max_slots : WG_MAX_SLOTS;
 }
 
@@ -158,6 +160,7 @@ IMPORT(block_save) {
 IMPORT(bus_capture_limit) {
   const uint32_t bus = cell(stack, 1);
   REQUIRE(bus < WG_BUSES, "busCaptureLimit");
+  wg_moved_bus_acknowledge((int)bus);
   return give(stack, (int32_t)capture_limit(bus));
 }
 
@@ -166,6 +169,7 @@ IMPORT(bus_features) {
   REQUIRE(bus < WG_BUSES, "busFeatures");
   const wg_bus_pins *pins = &wg_pins_in_use()->bus[bus];
   return give(stack, (pins->driver == WG_DRIVER_RMT ? FEATURE_OVERDRIVE : 0) |
+                         (pins->driver == WG_DRIVER_UART ? FEATURE_UART : 0) |
                          (pins->supply != WG_NO_PIN ? FEATURE_SUPPLY_SWITCH : 0));
 }
 
@@ -173,9 +177,11 @@ IMPORT(bus_play) {
   const uint32_t bus = cell(stack, 0), slots = cell(stack, 1), count = cell(stack, 2), widths = cell(stack, 3);
   const uint32_t idle_ticks = cell(stack, 4);
   REQUIRE(bus < WG_BUSES && wg_requests.waveforms[bus].capacity == 0, "busPlay, its bus");
-  REQUIRE(count >= 1 && count <= capture_limit(bus) && idle_ticks <= UINT16_MAX, "busPlay, its length");
+  REQUIRE(count <= WG_MAX_SLOTS && idle_ticks <= UINT16_MAX, "busPlay, its length");
   REQUIRE(holds_words(runtime, slots, 2 * count) && holds_words(runtime, widths, count + 1), "busPlay, its buffers");
   wg_requests.waveforms[bus] = (wg_waveform){at(memory, widths), count + 1};
+  if (wg_moved_bus_play((int)bus, at(memory, slots), count, at(memory, widths))) return NULL;
+  REQUIRE(count >= 1 && count <= capture_limit(bus), "busPlay, its length");
   wg_port_bus_play((int)bus, at(memory, slots), (int)count, (uint16_t)idle_ticks, cell(stack, 5) != 0);
   return NULL;
 }
@@ -249,6 +255,12 @@ IMPORT(sweep_start) {
   return NULL;
 }
 
+IMPORT(sweep_select) {
+  REQUIRE(cell(stack, 0) < WG_SWEEP_INPUTS, "sweepSelect");
+  wg_sweep_select((int)cell(stack, 0));
+  return NULL;
+}
+
 IMPORT(sweep_result) { return give(stack, wg_sweep_result()); }
 
 IMPORT(pwm_set) {
@@ -310,6 +322,7 @@ static const struct {
     {"i2cStart", "v(iii)", i2c_start},
     {"i2cResult", "i()", i2c_result},
     {"sweepStart", "v(iiii)", sweep_start},
+    {"sweepSelect", "v(i)", sweep_select},
     {"sweepResult", "i()", sweep_result},
     {"pwmSet", "i(iiii)", pwm_set},
     {"pwmFrequency", "i(i)", pwm_frequency},

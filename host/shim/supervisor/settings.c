@@ -14,6 +14,8 @@
 #include "registers.h"
 #include "shim.h"
 #include "store/budget.h"
+#include "supervisor/imports.h"
+#include "supervisor/moved_buses.h"
 #include "supervisor/user_map.h"
 #include "update/update.h"
 
@@ -116,6 +118,22 @@ static wg_exception write_io_pins(uint32_t offset, const uint16_t *words, uint32
   return result;
 }
 
+static wg_exception apply_bus_pins(void) {
+  const wg_pins before = *wg_pins_in_use();
+  unsigned moved = 0;
+  const wg_exception result = wg_pin_settings_apply_buses(&moved);
+  for (int bus = 0; bus < WG_BUSES; bus++) {
+    if (!(moved >> bus & 1)) continue;
+    wg_moved_bus_note(bus, before.bus[bus].data != WG_NO_PIN, wg_requests.waveforms[bus].capacity > 0);
+  }
+  if (moved) {
+    wg_outputs_claim(wg_io_pins_taken() | wg_program_pins_taken());
+    wg_io_pins_reclaim();
+    wg_pwm_resume();
+  }
+  return result;
+}
+
 static wg_exception run_command(uint16_t code) {
   switch (code) {
     case WG_REG_BOARD_COMMAND_CODE_NONE:
@@ -127,6 +145,8 @@ static wg_exception run_command(uint16_t code) {
       return wg_pin_settings_keep();
     case WG_REG_BOARD_COMMAND_CODE_DEFAULT_PINS:
       return wg_pin_settings_write(&wg_status_profile()->default_pins, taken_beside_pins());
+    case WG_REG_BOARD_COMMAND_CODE_APPLY_BUS_PINS:
+      return apply_bus_pins();
     case WG_REG_BOARD_COMMAND_CODE_CLEAR_COUNTERS:
       wg_status_clear_line_counters();
       return WG_OK;
@@ -138,7 +158,7 @@ static wg_exception run_command(uint16_t code) {
 wg_exception wg_settings_write(uint32_t address, const uint16_t *words, uint32_t count) {
   if (address - WG_REG_LINE < WG_REG_LINE_LENGTH) return write_line(address - WG_REG_LINE, words, count);
   if (address - WG_REG_PINS < WG_REG_PINS_LENGTH) return write_pins(address - WG_REG_PINS, words, count);
-  if (address - WG_REG_IO_PINS < WG_REG_IO_PINS_LENGTH) return write_io_pins(address - WG_REG_IO_PINS, words, count);
+  if (address - WG_REG_IO_PINS < WG_IO_ROLES) return write_io_pins(address - WG_REG_IO_PINS, words, count);
   if (address - WG_REG_PROGRAM_PINS < WG_REG_PROGRAM_PINS_LENGTH) {
     const uint64_t taken = wg_pin_settings_taken() | wg_io_pins_taken() | wg_outputs_taken();
     return wg_program_pins_write(address - WG_REG_PROGRAM_PINS, words, count, taken);

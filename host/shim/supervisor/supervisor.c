@@ -13,6 +13,7 @@
 #include "supervisor/imports.h"
 #include "supervisor/long_values.h"
 #include "supervisor/marks.h"
+#include "supervisor/moved_buses.h"
 #include "supervisor/settings.h"
 #include "update/modules.h"
 #include "update/update.h"
@@ -70,6 +71,8 @@ static void stop_logic(void) {
   for (int bus = 0; bus < WG_BUSES; bus++) {
     if (wg_pins_in_use()->bus[bus].data != WG_NO_PIN) wg_port_bus_release(bus);
   }
+  wg_moved_buses_forget();
+  wg_requests = (wg_logic_requests){.wake_at_us = WG_NEVER};
   wg_runtime_unload();
   running = false;
 }
@@ -85,8 +88,7 @@ static void fail(wg_fault fault) {
 }
 
 // The old module is out of RAM before the new one is parsed.
-static void follow_module_change(void) {
-  if (!wg_modules_take_change()) return;
+static void start_afresh(void) {
   if (running) stop_logic();
   wg_image_set(WG_REG_BOARD_LOGIC_STATE, WG_REG_BOARD_LOGIC_STATE_STARTING);
   wg_update_show();
@@ -94,10 +96,15 @@ static void follow_module_change(void) {
   start_at_us = wg_port_now_us() + CHANGE_PAUSE_US;
 }
 
+static void follow_module_change(void) {
+  if (wg_modules_take_change()) start_afresh();
+}
+
 static wg_fault start_logic(void) {
   uint32_t version = 0;
   wg_image_set(WG_REG_BOARD_LOGIC_STATE, WG_REG_BOARD_LOGIC_STATE_STARTING);
   wg_requests = (wg_logic_requests){.wake_at_us = WG_NEVER, .may_declare = true};
+  wg_moved_buses_forget();
   start_at_us = wg_port_now_us();
   wg_fault fault = wg_runtime_load(wg_module_in_use()->bytes, wg_module_in_use()->length, wg_imports_link, &version);
   wg_image_set_wide(WG_REG_BOARD_LOGIC_VERSION, version);
@@ -112,7 +119,8 @@ static wg_fault start_logic(void) {
 
 static wg_fault finish_waveform(int bus) {
   wg_waveform *waveform = &wg_requests.waveforms[bus];
-  const int lows = wg_port_bus_result(bus, waveform->widths, (int)waveform->capacity);
+  int lows;
+  if (!wg_moved_bus_result(bus, &lows)) lows = wg_port_bus_result(bus, waveform->widths, (int)waveform->capacity);
   if (lows == WG_BUS_BUSY) return NULL;
   waveform->capacity = 0;
   return wg_runtime_wave_done(bus, lows, wg_port_now_us());
@@ -195,10 +203,12 @@ int64_t wg_shim_run_logic(void) {
     wg_status_refresh_memory();
     wg_pin_settings_tick(now_us);
     wg_budget_tick(now_us);
+    if (running && wg_moved_buses_ignored(now_us)) start_afresh();
     if (running) wg_modules_note_running(now_us - start_at_us);
     wg_update_show();
   }
   follow_module_change();
-  const int64_t due_us = earlier(earlier(tick_at_us, long_values_due_us), wg_sweep_run(wg_port_now_us()));
+  int64_t due_us = earlier(earlier(tick_at_us, long_values_due_us), wg_sweep_run(wg_port_now_us()));
+  due_us = earlier(due_us, wg_moved_buses_due_us());
   return earlier(due_us, running ? earlier(wg_requests.wake_at_us, publish_by_us) : start_at_us);
 }

@@ -32,6 +32,7 @@ function initializer(profile: Profile): string {
     type: `WG_REG_BOARD_TYPE_${symbol(profile.chip)}`,
     rmt_buses: profile.rmtBuses,
     rmt_max_slots: profile.rmtMaxSlots,
+    uart_buses: profile.uartBuses,
     counters: profile.counters,
     heap_bytes: profile.heapKib * 1024,
     usable_pins: mask(usablePins(profile)),

@@ -5,8 +5,8 @@ export interface Card {
   readonly body: HTMLElement;
   /** Beside the title. */
   readonly tools: HTMLElement;
-  /** Follows a route that gives `Fresh` data, while the card's tab is open. */
-  watch<Data>(path: string, listener: Listener<Data>): void;
+  /** Follows a route that gives `Fresh` data, while the card's tab is open. Gives the function that turns to another. */
+  watch<Data>(path: string, listener: Listener<Data>): (path: string) => void;
   /** For a panel that has nothing to say about this board. */
   hide(hidden: boolean): void;
 }

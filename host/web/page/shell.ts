@@ -10,11 +10,13 @@ import type { Panel } from './panel.js';
 
 const UNIT_KEY = 'wiregauge.unit';
 
+type Watch = [Feed<unknown>, Listener<unknown>];
+
 /** One tab's cards. Their routes are polled only while it is open, which spares the line. */
 class Tab {
   readonly element = h('div', { class: 'cards', hidden: true });
   readonly link: HTMLAnchorElement;
-  private readonly watches: [Feed<unknown>, Listener<unknown>][] = [];
+  private readonly watches: Watch[] = [];
 
   constructor(
     name: string,
@@ -40,11 +42,19 @@ class Tab {
       body,
       tools,
       watch: (path, listener) => {
-        const feed = Feed.of(path);
+        let feed = Feed.of(path);
         // When the board itself is lost, the bar at the top says so for all.
         const explain: Listener<unknown> = (data) =>
           put(problem, data === undefined && Feed.of('live').data ? feed.problem : '');
-        this.watches.push([feed, listener as Listener<unknown>], [feed, explain]);
+        const watches = [listener as Listener<unknown>, explain].map((each): Watch => [feed, each]);
+        this.watches.push(...watches);
+        return (other) => {
+          feed = Feed.of(other);
+          for (const watch of watches) {
+            watch[0].unlisten(watch[1]);
+            (watch[0] = feed).listen(watch[1]);
+          }
+        };
       },
       hide: (hidden) => (card.hidden = hidden),
     });

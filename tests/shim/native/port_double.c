@@ -51,6 +51,12 @@ wg_memory wg_port_memory(void) { return (wg_memory){0, 0, 0}; }
 void wg_port_serial_number(uint8_t *serial) { memset(serial, 0xA5, WG_SERIAL_BYTES); }
 void wg_port_restart(void) {}
 void wg_port_bus_release(int bus) { (void)bus; }
+void wg_port_bus_close(int bus) { (void)bus; }
+
+bool wg_port_bus_open(int bus, const wg_bus_pins *pins) {
+  CHECK(bus >= 0 && bus < WG_BUSES && pins->data != WG_NO_PIN && pins->driver != WG_DRIVER_AUTOMATIC);
+  return true;
+}
 
 // This logic programs nothing.
 bool wg_port_bus_program(int bus, int pin) {

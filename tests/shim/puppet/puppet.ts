@@ -82,6 +82,7 @@ function callImport(code: i32, a: i32, b: i32, c: i32): i32 {
   if (code == 34) return shim.analogRead(a);
   if (code == 35) shim.i2cStart(a, b, c);
   if (code == 36) shim.sweepStart(a, b, c, argument(3));
+  if (code == 70) shim.sweepSelect(a);
   if (code == 37) return shim.sweepResult();
   if (code == 38) return shim.pwmSet(a, b, c, argument(3));
   if (code == 39) return shim.pwmFrequency(a);

@@ -40,7 +40,12 @@ function mountBuses({ body, watch }: Card): void {
       cell: (row) => (row.state !== 'ok' ? '' : row.flags.includes('parasite') ? 'parasite' : 'external'),
     },
     { title: 'Devices', look: 'number', cell: (row) => row.devices },
-    { title: 'Rise', look: 'number', cell: (row) => quantity(row.state === 'ok' ? row.riseTime : null, 1, 'µs') },
+    {
+      title: 'Rise',
+      look: 'number',
+      cell: (row) =>
+        row.flags.includes('uart') ? 'UART' : quantity(row.state === 'ok' ? row.riseTime : null, 1, 'µs'),
+    },
     { title: 'Transactions', look: 'number wide', cell: (row) => row.transactions },
     { title: 'CRC errors', look: 'number', cell: (row) => row.crcErrors },
     { title: 'Search errors', look: 'number', cell: (row) => row.searchErrors },

@@ -13,15 +13,17 @@ interface Row {
   event(value: number): object;
 }
 
-function rowsOf({ millivolts, resonanceHz }: SimulatedProbes): Row[] {
+function rowsOf({ millivolts, resonanceHz, extraResonancesHz }: SimulatedProbes): Row[] {
   const probes = millivolts.map((value, index): Row => {
     const analog = index + 1;
     return { name: `Analog probe ${analog}`, value, unit: 'mV', event: (mv) => ({ analog, millivolts: mv }) };
   });
-  return [
-    ...probes,
-    { name: 'Resonance', value: resonanceHz, unit: 'Hz', event: (hz) => ({ sweep: { resonance_hz: hz } }) },
-  ];
+  const resonances = [resonanceHz, ...extraResonancesHz].map((value, index): Row => {
+    const input = index + 1;
+    const name = input === 1 ? 'Resonance' : `Sweep input ${input}`;
+    return { name, value, unit: 'Hz', event: (hz) => ({ sweep: { resonance_hz: hz }, input }) };
+  });
+  return [...probes, ...resonances];
 }
 
 function edit({ name, value, unit, event }: Row): void {

@@ -1,8 +1,9 @@
 import type { TaughtState } from '../../../client/index.js';
 import { escapeControls } from '../../../client/text.js';
+import { SWEEP_INPUTS } from '../../../registers/sweep.js';
 import type { SweepView } from '../../panels/sweep.js';
 import { Feed, post } from '../api.js';
-import { button, facts, h, put } from '../dom.js';
+import { button, facts, h, put, select } from '../dom.js';
 import { badge, DASH, qualityBadge, quantity } from '../format.js';
 import { attempt, openDialog, textField } from '../forms.js';
 import type { Card, Panel } from '../panel.js';
@@ -13,6 +14,20 @@ import { table } from '../table.js';
 /** uPlot's name for a logarithmic scale. */
 const LOGARITHMIC = 3;
 
+/** The input that both cards show, and what turns each of them to another. */
+let input = 1;
+const followers: ((path: string) => void)[] = [];
+
+const pathOf = (number: number): string => (number === 1 ? 'sweep' : `sweep/${number}`);
+
+function inputChoice(): HTMLElement {
+  const inputs = Array.from({ length: SWEEP_INPUTS }, (_, index) => [index + 1, `Input ${index + 1}`] as const);
+  return select('Sweep input', inputs, input, (value) => {
+    input = Number(value);
+    for (const follow of followers) follow(pathOf(input));
+  });
+}
+
 function kilohertz(hz: number | null | undefined): string {
   return quantity(hz ? hz / 1000 : null, 2, 'kHz');
 }
@@ -22,11 +37,11 @@ function nameOf({ name, state }: { name: string; state: number }): HTMLElement {
 }
 
 function setUp(): void {
-  const settings = Feed.of<SweepView>('sweep').data?.settings;
+  const settings = Feed.of<SweepView>(pathOf(input)).data?.settings;
   if (!settings) return;
   openDialog(
-    'Sweep',
-    settingsSection('sweep/configure', {}, settings, {
+    input === 1 ? 'Sweep' : `Sweep input ${input}`,
+    settingsSection('sweep/configure', { input }, settings, {
       enabled: ['Enabled', OFF_ON],
       firstFrequency: 'From, Hz',
       lastFrequency: 'To, Hz',
@@ -44,7 +59,7 @@ function teach(): void {
     fields: [name],
     submit: 'Teach',
     busy: 'Waiting for a sweep.',
-    run: (_closed, confirm) => post('sweep/teach', { name: name.value(), confirm }).then(() => 'Taught.'),
+    run: (_closed, confirm) => post('sweep/teach', { input, name: name.value(), confirm }).then(() => 'Taught.'),
   });
 }
 
@@ -80,8 +95,8 @@ function mountCurve({ body, tools, watch }: Card): void {
   const summary = h('div', { class: 'padded columns' });
   let drawn: SweepView | undefined;
   body.append(summary, plot.element);
-  tools.append(button('Set up', setUp, 'Set up the sweep'));
-  watch<SweepView>('sweep', (sweep) => {
+  tools.append(inputChoice(), button('Set up', setUp, 'Set up the sweep'));
+  const follow = watch<SweepView>(pathOf(input), (sweep) => {
     const nearest = sweep?.nearest;
     const entries = [
       ['Quality', qualityBadge(sweep?.quality)],
@@ -94,11 +109,12 @@ function mountCurve({ body, tools, watch }: Card): void {
     if (sweep !== drawn) drawCurve(plot, sweep?.curve ?? []);
     drawn = sweep;
   });
+  followers.push(follow);
 }
 
 function mountStates({ body, tools, watch }: Card): void {
   tools.append(button('Teach', teach, 'Teach a state'));
-  const forget = (state: number): Promise<unknown> => attempt(post('sweep/forget', { state }), 'Forgotten.');
+  const forget = (state: number): Promise<unknown> => attempt(post('sweep/forget', { input, state }), 'Forgotten.');
   const show = table<TaughtState & { nearest: boolean }>(body, (row) => row.state, 'No state is taught.', [
     { title: 'Name', look: 'prose', steady: true, cell: nameOf },
     { title: 'Peak', look: 'number', cell: (row) => kilohertz(row.peakFrequency) },
@@ -109,9 +125,10 @@ function mountStates({ body, tools, watch }: Card): void {
       controls: (row) => [button('Forget', () => forget(row().state), `Forget state ${row().state}`)],
     },
   ]);
-  watch<SweepView>('sweep', (sweep) =>
+  const follow = watch<SweepView>(pathOf(input), (sweep) =>
     show(sweep?.states.map((row) => ({ ...row, nearest: row.state === sweep.nearest?.state }))),
   );
+  followers.push(follow);
 }
 
 export const panels: Panel[] = [
