@@ -169,7 +169,7 @@ function registerResults(parent: Command): void {
         );
         const { clock, batteryFailed } = log.mission;
         const csv = (isFileName(output) ? BYTE_ORDER_MARK : '') + (await library()).logCsv(log);
-        file.save(json ? jsonText(log) : csv, `${log.samples.length} samples`);
+        file.save(json ? jsonText(log) : csv, `${log.samples.length} sample${log.samples.length === 1 ? '' : 's'}`);
         if (batteryFailed) note('Its battery has failed at some time, so the log cannot be trusted.');
         const ahead = clock.aheadSeconds ?? 0;
         if (!align && clock.running && Math.abs(ahead) > SUSPECT_CLOCK_SECONDS) {
