@@ -1,7 +1,6 @@
 // The alarm search, on command: which of a bus's devices say themselves that they are beyond a limit.
-import { Channel } from '../channels/channel';
 import { Notice } from '../channels/driver';
-import { channelOf, firstDriver } from '../channels/registry';
+import { channelOf, firstChannel, nextChannel } from '../channels/registry';
 import { createTable } from '../core/arena';
 import { Chore, createChore } from '../onewire/chore';
 import { Outcome } from '../onewire/outcome';
@@ -32,12 +31,8 @@ const chore: Chore = createChore(startPass, finishPass, R.BUS_FLAGS_ALARM_SEARCH
 /** False if RAM is short. */
 export function beginAlarmSearch(wire: Wire): bool {
   if (!chore.load()) return false;
-  // By pointer, which keeps the call short.
-  for (let driver = firstDriver; driver != null; driver = driver!.next) {
-    for (let at = driver.first, end = driver.end, bytes = driver.channelBytes; at < end; at += bytes) {
-      const channel = changetype<Channel>(at);
-      if (channel.rom && (channel.wire == wire || channel.wire == null)) channel.notify(Notice.AlarmSearch);
-    }
+  for (let channel = firstChannel(); channel != null; channel = nextChannel(channel!)) {
+    if (channel.wire == wire || (channel.wire == null && channel.rom != 0)) channel.notify(Notice.AlarmSearch);
   }
   searches.at(wire.index).begin(ALARM_SEARCH, 0);
   wire.setFlag(R.BUS_FLAGS_ALARM_SEARCH_PENDING, true);

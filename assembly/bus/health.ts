@@ -1,6 +1,6 @@
 // A bus's own state: its registers, a short, and cycling the supply to clear one.
 import { Channel } from '../channels/channel';
-import { nextChannel } from '../channels/registry';
+import { firstChannel, nextChannel } from '../channels/registry';
 import { reschedule } from '../channels/queue';
 import { createTable } from '../core/arena';
 import { afterMs, nowUs } from '../core/clock';
@@ -38,7 +38,7 @@ export function watchForShort(bus: Bus): void {
   const health = healths.at(bus.index);
   wire.count(R.BUS_SHORTS);
   health.supplyDueUs = max(health.supplyDueUs, afterMs(SHORT_BEFORE_CYCLE_MS));
-  health.untold = nextChannel(null);
+  health.untold = firstChannel();
 }
 
 /** Shows a short on one more of the bus's channels, as all at once would make too long a call. False when none is left. */

@@ -1,7 +1,7 @@
 // Bindings that somebody changes: the channels follow, and so do the devices that are present.
 import { checkBindings, isRebound, rebind, ROM_WORDS } from '../channels/binding';
 import { Channel } from '../channels/channel';
-import { firstDriver, nextChannel } from '../channels/registry';
+import { firstChannel, firstDriver, nextChannel } from '../channels/registry';
 import { beginChange, commitChange } from '../core/settings';
 import { onWrite, Write } from '../core/writes';
 import { Exception } from '../registers/exception';
@@ -20,7 +20,7 @@ function followBindings(): void {
     // Or freeing a channel would only bind it again.
     device.released = true;
   }
-  for (let channel = nextChannel(null); channel != null; channel = nextChannel(channel)) {
+  for (let channel = firstChannel(); channel != null; channel = nextChannel(channel!)) {
     if (isRebound(channel)) rebind(channel, true);
   }
   for (let row = 0; row < DEVICES; row++) {

@@ -1,5 +1,5 @@
 // Brings a bus into line with its settings and its devices, after either has changed.
-import { firstDriver, nextChannel } from '../channels/registry';
+import { firstChannel, firstDriver, nextChannel } from '../channels/registry';
 import { reschedule } from '../channels/queue';
 import { nowUs } from '../core/clock';
 import { onWrite, Write } from '../core/writes';
@@ -20,7 +20,7 @@ export function review(wire: Wire): void {
 
 function applyBusSettings(write: Write): void {
   reviewWires();
-  for (let channel = nextChannel(null); channel != null; channel = nextChannel(channel)) {
+  for (let channel = firstChannel(); channel != null; channel = nextChannel(channel!)) {
     // It may be asleep for the old period.
     if (channel.resting && write.changed(R.BUS_SETTING_SAMPLING_PERIOD + channel.wire!.setting, 1)) {
       reschedule(channel, nowUs);

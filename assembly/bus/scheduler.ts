@@ -4,7 +4,7 @@ import { AT_ONCE, Channel, qualityOf } from '../channels/channel';
 import { queues } from '../channels/queue';
 import { createTask, NEVER, nowUs, Task } from '../core/clock';
 import { TRUNK } from '../onewire/branch';
-import { Chore, pendingChore } from '../onewire/chore';
+import { Chore, hasPendingChore, pendingChore } from '../onewire/chore';
 import { Outcome } from '../onewire/outcome';
 import { Select } from '../onewire/transaction';
 import { BUSES, Wire, wires } from '../onewire/wire';
@@ -85,7 +85,8 @@ function startUrgent(bus: Bus): Job {
     return Job.Probe;
   }
   if (discovery.roundIsUrgent) return startRoundPass(bus);
-  if (nowUs - bus.queue.headDueUs < CHORE_MAY_DELAY_US || nowUs - bus.choreUs > CHORE_TURN_US) {
+  const isWanted = bus.guest != null || hasPendingChore(bus.wire);
+  if (isWanted && (nowUs - bus.queue.headDueUs < CHORE_MAY_DELAY_US || nowUs - bus.choreUs > CHORE_TURN_US)) {
     if (startChore(bus, bus.guest) || startChore(bus, pendingChore(bus.wire))) {
       bus.choreUs = nowUs;
       return Job.Chore;

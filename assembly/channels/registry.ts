@@ -46,15 +46,20 @@ export function driverBoundAt(bindingAddress: i32): Driver<Channel> | null {
   return driver;
 }
 
-/** Goes through all channels, free ones too: the one after `channel`, or with null the first. */
-export function nextChannel(channel: Channel | null): Channel | null {
-  let driver = firstDriver;
-  if (channel != null) {
-    const next = changetype<usize>(channel) + channel.driver.channelBytes;
-    if (next < channel.driver.end) return changetype<Channel>(next);
-    driver = channel.driver.next;
-  }
+function firstOf(driver: Driver<Channel> | null): Channel | null {
   return driver == null ? null : changetype<Channel>(driver.first);
+}
+
+/** With `nextChannel`, goes through all channels, free ones too. */
+export function firstChannel(): Channel | null {
+  return firstOf(firstDriver);
+}
+
+/** Short enough for the build to inline, as a call for each channel would cost more than the walk. */
+export function nextChannel(channel: Channel): Channel | null {
+  const driver = channel.driver;
+  const next = changetype<usize>(channel) + driver.channelBytes;
+  return next < driver.end ? changetype<Channel>(next) : firstOf(driver.next);
 }
 
 /** The driver's first channel that holds this id; with an id of 0, its first free one. */

@@ -16,6 +16,8 @@ export let nextTickUs: i64 = 0;
 /** The shim keeps one alarm. */
 let alarmUs: i64 = NEVER;
 let firstTask: Task | null = null;
+/** The one that it is set for, unless some task has been given a time since. */
+let alarmTask: Task | null = null;
 
 @unmanaged
 export class Task {
@@ -37,6 +39,7 @@ export class Task {
   /** Once, in place of any time given before. */
   runAt(timeUs: i64): void {
     this.dueUs = timeUs;
+    alarmTask = null;
     if (timeUs < alarmUs) wakeAt((alarmUs = timeUs));
   }
 }
@@ -70,19 +73,23 @@ export function afterMs(delayMs: i32): i64 {
 
 /** The tick is always among them. */
 function earliestTask(): Task {
-  let earliest = firstTask!;
-  for (let task = earliest.next; task != null; task = task!.next) {
-    if (task.dueUs <= earliest.dueUs) earliest = task;
-  }
+  let task = firstTask;
+  let earliest = task!;
+  let earliestUs = NEVER;
+  do {
+    if (task!.dueUs <= earliestUs) earliestUs = (earliest = task!).dueUs;
+  } while ((task = task!.next));
   return earliest;
 }
 
 export function runDueTask(): void {
   for (; nextTickUs <= nowUs; nextTickUs += TICK_US) ticks++;
-  const task = earliestTask();
+  const task = alarmTask ? alarmTask! : earliestTask();
   if (task.dueUs <= nowUs) {
     task.dueUs = NEVER;
     task.run(task);
   }
-  wakeAt((alarmUs = earliestTask().dueUs));
+  const next = earliestTask();
+  alarmTask = next;
+  wakeAt((alarmUs = next.dueUs));
 }

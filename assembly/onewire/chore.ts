@@ -38,8 +38,12 @@ export function createChore(
   return chore;
 }
 
+export function hasPendingChore(wire: Wire): bool {
+  return wire.has(pendingFlags);
+}
+
 export function pendingChore(wire: Wire): Chore | null {
-  if (!wire.has(pendingFlags)) return null;
+  if (!hasPendingChore(wire)) return null;
   let chore = firstChore!;
   while (!wire.has(chore.pendingFlag)) chore = chore.next!;
   return chore;

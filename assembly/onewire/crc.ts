@@ -10,10 +10,12 @@ function shiftByteOut(crc: u32, polynomial: u32): u32 {
 
 for (let byte: u32 = 0; byte < 256; byte++) store<u8>(byte, shiftByteOut(byte, CRC8_POLYNOMIAL), CRC8_TABLE);
 
-/** 0 over bytes that end in their own CRC. */
+/** 0 over bytes that end in their own CRC. There must be one at least. */
 export function crc8(bytes: usize, count: i32): i32 {
   let crc: u32 = 0;
-  for (const end = bytes + count; bytes < end; bytes++) crc = load<u8>(crc ^ load<u8>(bytes), CRC8_TABLE);
+  const end = bytes + count;
+  do crc = load<u8>(crc ^ load<u8>(bytes), CRC8_TABLE);
+  while (++bytes < end);
   return crc;
 }
 

@@ -4,11 +4,13 @@ import { busCaptureLimit, busFeatures, busPlay } from '../shim';
 import { Outcome } from './outcome';
 import { MAX_RISE, NIBBLE_TABLE_BYTES, Timing } from './timing';
 
-/** A search pass takes 200, and slots are encoded 32 at a time. */
-export const MAX_SLOTS: i32 = 224;
+/** Those of a search pass. */
+export const MAX_SLOTS: i32 = 200;
 
 const HELD_LOW: i32 = -1;
 const BY_UART: i32 = 4;
+/** No waveform gives this many lows. */
+const NO_RUN: i32 = i32.MAX_VALUE;
 /** Widths jitter by a tick or two, which is not worth rebuilding the slots for. */
 const RETUNE_TICKS: i32 = 3;
 
@@ -32,12 +34,10 @@ export class Link {
   /** Opens the way to `branch`, in place of a reset. */
   detour: ((bus: i32) => void) | null;
   bus: i32;
-  /** The slots of the run that come after this waveform. */
-  private unplayed: i32;
-  /** This waveform's slots, and where they and their widths start. */
+  /** The slots of this waveform; the one after its last; and the one after the run's last. */
   private playing: i32;
-  private firstSlot: usize;
-  private firstWidth: usize;
+  private waveformEnd: i32;
+  private runEnd: i32;
   resetting: bool;
   /** What it plays is a search pass, and no transaction. */
   searching: bool;
@@ -82,7 +82,7 @@ export class Link {
     if (this.branch | this.joined && this.needsDetour) return this.detour!(this.bus);
     this.resetting = true;
     this.resets++;
-    this.unplayed = 0;
+    this.playing = NO_RUN;
     const timing = this.timing;
     busPlay(
       this.bus,
@@ -95,34 +95,29 @@ export class Link {
   }
 
   /** Plays the slots from `first` up to `end`. With `pullUp` they must fit one waveform and hold no read. */
+  @inline
   play(first: i32, end: i32, pullUp: bool): void {
-    const count = min(end - first, this.captureLimit);
-    const slots = this.slots + (first << 2);
-    const widths = this.widths + (first << 1);
-    this.playing = count;
-    this.unplayed = end - first - count;
-    this.firstSlot = slots;
-    this.firstWidth = widths;
+    this.runEnd = end;
     this.resetting = false;
-    busPlay(this.bus, slots, count, widths, this.timing.idleTicks, pullUp);
+    this.playFrom(first, min(end - first, this.captureLimit), pullUp);
   }
 
   /** Takes the end of a waveform, with the number of lows that the wire showed. True if it has played the run's next. */
+  @inline
   playsOn(lows: i32): bool {
-    const unplayed = this.unplayed;
-    if (unplayed == 0 || lows != this.playing) return false;
-    const count = min(unplayed, lows);
-    this.playing = count;
-    this.unplayed = unplayed - count;
-    busPlay(
-      this.bus,
-      (this.firstSlot += lows << 2),
-      count,
-      (this.firstWidth += lows << 1),
-      this.timing.idleTicks,
-      false,
-    );
+    if (lows != this.playing) return false;
+    const first = this.waveformEnd;
+    const unplayed = this.runEnd - first;
+    if (!unplayed) return false;
+    this.playFrom(first, min(unplayed, lows), false);
     return true;
+  }
+
+  @inline
+  private playFrom(first: i32, count: i32, pullUp: bool): void {
+    this.playing = count;
+    this.waveformEnd = first + count;
+    busPlay(this.bus, this.slots + (first << 2), count, this.widths + (first << 1), this.timing.idleTicks, pullUp);
   }
 
   /** How the reset or the run has ended, when it does not play on. */
@@ -143,7 +138,8 @@ export class Link {
     const outcome = lows > 1 ? Outcome.Done : Outcome.NoPresence;
     if (timing.overdrive) return outcome;
     this.riseTicks = riseTicks;
-    if (abs(riseTicks - timing.riseTicks) >= RETUNE_TICKS) timing.tune(riseTicks);
+    const change = riseTicks - timing.riseTicks;
+    if (change >= RETUNE_TICKS || change <= -RETUNE_TICKS) timing.tune(riseTicks);
     return (this.lineState = outcome);
   }
 }

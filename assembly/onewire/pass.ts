@@ -12,9 +12,22 @@ const COMMAND_SLOTS: i32 = 8;
 const UNBRANCHED: usize = memory.data<u16>([
   0x492, 0x495, 0x4aa, 0x4ad, 0x552, 0x555, 0x56a, 0x56d, 0xa92, 0xa95, 0xaaa, 0xaad, 0xb52, 0xb55, 0xb6a, 0xb6d,
 ]);
+/** Those of the twelve that are reads. */
+const READ_SLOTS: u32 = 0x6db;
 
 function firstSlotOf(bit: i32): i32 {
   return COMMAND_SLOTS + 3 * bit;
+}
+
+/** For the lowest four bits. */
+function unbranched(path: u64): u32 {
+  return load<u16>(((<u32>path) & 0x0f) << 1, UNBRANCHED);
+}
+
+/** The bits of twelve widths. */
+function heardAt(widths: usize, lanes: u64): u32 {
+  const ones = (onesOf(lanes, load<u64>(widths)) >> 15) | (onesOf(lanes, load<u64>(widths, 8)) >> 11);
+  return gathered(ones | (onesOf(lanes, load<u64>(widths, 16)) >> 7));
 }
 
 @unmanaged
@@ -69,17 +82,17 @@ export class Pass {
   /** Plays from `firstSlot` to the last planned direction, and the two reads of the bit after it. */
   private playPlanned(firstBit: i32, firstSlot: i32): Outcome {
     const link = this.link;
-    const one = link.timing.oneSlot;
-    const zero = link.timing.zeroSlot;
-    const end = link.slots + (firstSlotOf(this.planned) << 2);
-    let slot = link.slots + (firstSlotOf(firstBit) << 2);
-    const reads = ((<u64>one) << 32) | one;
-    let path = this.path >> firstBit;
+    const nibbles = link.timing.nibbles;
+    const last = link.slots + (firstSlotOf(min(this.planned, 63)) << 2);
+    let slots = link.slots + (firstSlotOf(firstBit & ~3) << 2);
+    let path = this.path >> (firstBit & ~3);
     do {
-      store<u64>(slot, reads);
-      store<u32>(slot, select(one, zero, (<u32>path) & 1), 8);
-      path >>= 1;
-    } while ((slot += 12) <= end);
+      const played = unbranched(path) | READ_SLOTS;
+      memory.copy(slots, nibbles + ((played << 4) & 0xf0), 16);
+      memory.copy(slots + 16, nibbles + (played & 0xf0), 16);
+      memory.copy(slots + 32, nibbles + ((played >> 4) & 0xf0), 16);
+      path >>= 4;
+    } while ((slots += 48) <= last);
     link.play(firstSlot, min(firstSlotOf(this.planned) + 2, firstSlotOf(64)), false);
     return Outcome.Busy;
   }
@@ -92,10 +105,13 @@ export class Pass {
     const lanes = this.link.timing.thresholdLanes;
     for (let path = this.path >> bit; bit < planned; bit++, width += 6, path >>= 1) {
       // Nearly all bits are as planned with no branch, which shows for four at a time.
-      for (; (bit & 3) == 0 && bit + 4 < planned; bit += 4, width += 24, path >>= 4) {
-        const ones = (onesOf(lanes, load<u64>(width)) >> 15) | (onesOf(lanes, load<u64>(width, 8)) >> 11);
-        const heard = gathered(ones | (onesOf(lanes, load<u64>(width, 16)) >> 7));
-        if (heard != load<u16>(((<u32>path) & 0x0f) << 1, UNBRANCHED)) break;
+      if ((bit & 3) == 0) {
+        while (bit + 4 <= planned && heardAt(width, lanes) == unbranched(path)) {
+          bit += 4;
+          width += 24;
+          path >>= 4;
+        }
+        if (bit == planned) break;
       }
       // A device that has 0 stretches the first slot, and one that has 1 the second.
       const someZero = <i32>load<u16>(width) > threshold;

@@ -118,13 +118,19 @@ export class Timing {
     let index = 0;
     do {
       let four = load<u32>(bytes + index);
-      let changed = index < known ? four ^ load<u32>(encoded + index) : u32.MAX_VALUE;
+      let changed = four ^ load<u32>(encoded + index);
+      if (index >= known) changed = u32.MAX_VALUE;
+      if (!changed) continue;
       store<u32>(encoded + index, four);
-      for (let slot = slots + (index << 5); changed; changed >>= 8, four >>= 8, slot += 32) {
-        if (!(changed & 0xff)) continue;
-        memory.copy(slot, nibbles + ((four & 0x0f) << 4), 16);
-        memory.copy(slot + 16, nibbles + (four & 0xf0), 16);
-      }
+      let slot = slots + (index << 5);
+      do {
+        if (changed & 0xff) {
+          memory.copy(slot, nibbles + ((four << 4) & 0xf0), 16);
+          memory.copy(slot + 16, nibbles + (four & 0xf0), 16);
+        }
+        four >>= 8;
+        slot += 32;
+      } while ((changed >>= 8));
     } while ((index += 4) < count);
     if (index > known) this.encodedBytes = index;
   }
@@ -144,8 +150,12 @@ export class Timing {
 
 /** Whether the first `count` bytes are alike. It reads whole words. */
 export function startAlike(a: usize, b: usize, count: i32): bool {
-  for (; count > 4; count -= 4, a += 4, b += 4) {
-    if (load<u32>(a) != load<u32>(b)) return false;
-  }
-  return count <= 0 || (load<u32>(a) ^ load<u32>(b)) << (32 - 8 * count) == 0;
+  if (count <= 0) return true;
+  do {
+    const difference = load<u32>(a) ^ load<u32>(b);
+    if (difference) return ctz(difference) >> 3 >= <u32>count;
+    a += 4;
+    b += 4;
+  } while ((count -= 4) > 0);
+  return true;
 }

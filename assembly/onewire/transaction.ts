@@ -26,7 +26,8 @@ const RESUME: i32 = 0xa5;
 
 /** Enough for any driver's, in whole words. The tunnel brings its own. */
 const MAX_BYTES: i32 = 40;
-const SEGMENT_BYTES: i32 = MAX_SLOTS / 8;
+/** Slots are encoded for whole words. */
+const SEGMENT_BYTES: i32 = (MAX_SLOTS / 8) & ~3;
 const HEARD: usize = memory.data(SEGMENT_BYTES, 4);
 
 @unmanaged
@@ -112,6 +113,7 @@ export class Transaction {
   }
 
   /** Starts it in full duplex: after the written bytes it plays the bits that are at `reply`, and reads them back. */
+  @inline
   touch(slots: i32): void {
     this.readEnd = this.writeEnd + ((slots + 7) >> 3);
     this.spareSlots = -slots & 7;
@@ -127,9 +129,13 @@ export class Transaction {
   }
 
   /** Takes the end of what the link was playing. */
+  @inline
   linkDone(): Outcome {
+    return this.link.resetting ? this.advance() : this.takeSegment();
+  }
+
+  private takeSegment(): Outcome {
     const link = this.link;
-    if (link.resetting) return this.advance();
     const first = this.segmentStart;
     const count = this.segmentEnd - first;
     const written = min(this.writeEnd - first, count);

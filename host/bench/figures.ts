@@ -74,7 +74,7 @@ export const FIGURES = {
     title: 'Instructions a second at full load',
     unit: 'million',
     decimals: 2,
-    budget: 16,
+    budget: 12,
     comparison: 'A tenth of a 160 MHz core at one a cycle',
   },
   fullLoadNoTailCalls: { title: 'The same without tail calls, as on Xtensa', unit: 'million', decimals: 2, budget: 25 },
@@ -94,7 +94,7 @@ export const FIGURES = {
   growth: { title: 'Cost of 120 sensors against that of 12 (linear: 10)', unit: 'times', decimals: 1, budget: 10 },
   firstSensors: { ...instructions, title: 'Cost a second of each sensor from the 13th to the 60th' },
   lastSensors: { ...instructions, title: 'The same from the 61st to the 120th' },
-  heapBase: { ...kib, title: '32-bit heap and statics at their peak, with 120 thermometers and 4 tanks', budget: 172 },
+  heapBase: { ...kib, title: '32-bit heap and statics at their peak, with 120 thermometers and 4 tanks', budget: 160 },
   heap: {
     ...kib,
     title: 'The same with every feature on',

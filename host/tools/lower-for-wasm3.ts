@@ -1,5 +1,8 @@
-// The last rewrite of the logic: `&&`, `||` and `!` in a condition become jumps. The compiler makes each an `if` that
-// gives a value, which is small as WASM, but costs wasm3 a copy and a jump in each arm.
+// The last rewrite of the logic, of forms that are small as WASM but cost wasm3 copies and jumps:
+//
+// - `&&`, `||`, `!` and inlined functions in a condition become jumps, in place of giving a value that is then tested.
+// - A jump to a function's end becomes a return.
+// - A value that is put in a local is read from there, where wasm3 would have to set it aside a second time.
 
 type Node = string | List;
 type List = Node[];
@@ -53,8 +56,103 @@ function inverted(condition: List): List {
   return inverse ? [inverse, ...condition.slice(1)] : ['i32.eqz', condition];
 }
 
+interface Block {
+  /** Its keyword, label and result. */
+  head: List;
+  label: string | undefined;
+  body: List[];
+}
+
+function blockOf(node: List): Block | undefined {
+  if (node[0] !== 'block') return undefined;
+  const label = typeof node[1] === 'string' ? node[1] : undefined;
+  const afterLabel = label ? 2 : 1;
+  const headLength = afterLabel + Number(is(node[afterLabel], 'result'));
+  return { head: node.slice(0, headLength), label, body: node.slice(headLength) as List[] };
+}
+
+function leaves(statement: List): boolean {
+  return ['br', 'br_table', 'return', 'unreachable'].includes(statement[0] as string);
+}
+
+/** Puts statements in place of each statement for which `replace` gives some, however deep it lies. */
+function replaced(node: List, replace: (statement: List) => List[] | undefined): List {
+  const holdsStatements = ['block', 'loop', 'then', 'else'].includes(node[0] as string);
+  return node.flatMap((child): Node[] => {
+    if (typeof child === 'string') return [child];
+    const inner = replaced(child, replace);
+    return (holdsStatements && replace(inner)) || [inner];
+  });
+}
+
+function mentions(node: Node, label: string): boolean {
+  return typeof node === 'string' ? node === label : node.some((child) => mentions(child, label));
+}
+
+/** Takes what a function does last, or the value that it returns. */
+function returningEarly(node: List): List {
+  const ending = (body: List[]): List[] => (body.length ? [...body.slice(0, -1), returningEarly(body.at(-1)!)] : []);
+  const block = blockOf(node);
+  if (block) {
+    const [, ...body] = replaced(['block', ...ending(block.body)], (statement) =>
+      statement[0] === 'br' && statement[1] === block.label ? [['return', ...statement.slice(2)]] : undefined,
+    );
+    return [...block.head, ...body];
+  }
+  const choice = choiceOf(node);
+  if (!choice) return node;
+  if (choice.otherwise.length === 0) return ['if', choice.condition, ['then', ...ending(choice.then)]];
+  const then = ending(choice.then);
+  if (then.length === 0 || !leaves(then.at(-1)!)) then.push(choice.givesValue ? ['return', then.pop()!] : ['return']);
+  const head = choice.givesValue ? ['block', node[1]] : ['block'];
+  return [...head, ['if', choice.condition, ['then', ...then]], ...ending(choice.otherwise)];
+}
+
+function withEarlyReturns(node: Node): Node {
+  if (typeof node === 'string') return node;
+  const endsFunction = (node[0] === 'func' || node[0] === 'return') && Array.isArray(node.at(-1));
+  return (endsFunction ? [...node.slice(0, -1), returningEarly(node.at(-1) as List)] : node).map(withEarlyReturns);
+}
+
+/** wasm3 has one register for integers, which any operand but these takes. */
+const IN_SLOTS = /^(local\.get|global\.get|\w+\.const)$/;
+const TAKES_OPERANDS = /^([if]\d\d\.|select$|call$|memory\.)/;
+
+function withoutSecondCopies(node: Node, types = new Map<Node, Node>()): Node {
+  if (typeof node === 'string') return node;
+  if (node[0] === 'param' || node[0] === 'local') types.set(node[1], node[2]);
+  const needsRegister = (operand: Node): boolean => !IN_SLOTS.test(operand[0] as string);
+  return node.map((child, index) => {
+    const operand = withoutSecondCopies(child, types);
+    const isSetAside = TAKES_OPERANDS.test(node[0] as string) && node.slice(index + 1).some(needsRegister);
+    if (!is(operand, 'local.tee') || !isSetAside) return operand;
+    // A block without a label is left out of the module.
+    const [, local, value] = operand;
+    return ['block', ['result', types.get(local)!], ['local.set', local, value], ['local.get', local]];
+  });
+}
+
+/** Whether all that gives this block its value is its end, plain jumps, and jumps on a condition with a constant. */
+function hasPlainExits({ label, body }: Block): boolean {
+  if (!label) return true;
+  const rest = replaced(['block', ...body], (statement) => {
+    const exit = exitOf(statement, label);
+    return exit && [['block', exit.value, exit.condition ?? []]];
+  });
+  return !mentions(rest, label);
+}
+
+function exitOf(statement: List, label: string | undefined): { value: List; condition?: List } | undefined {
+  if (statement[0] === 'br' && statement[1] === label) return { value: statement[2] as List };
+  const [keyword, target, value, condition] = statement[0] === 'drop' ? (statement[1] as List) : [];
+  const isExit = keyword === 'br_if' && target === label && is(value, 'i32.const');
+  return isExit ? { value: value as List, condition: condition as List } : undefined;
+}
+
 function isCompound(condition: List): boolean {
-  return condition[0] === 'i32.eqz' ? isCompound(condition[1] as List) : choiceOf(condition) !== undefined;
+  if (condition[0] === 'i32.eqz') return isCompound(condition[1] as List);
+  const block = blockOf(condition);
+  return block ? hasPlainExits(block) : choiceOf(condition) !== undefined;
 }
 
 class Lowering {
@@ -75,6 +173,9 @@ class Lowering {
   private jump(condition: List, when: boolean, target: string): List[] {
     if (condition[0] === 'i32.eqz') return this.jump(condition[1] as List, !when, target);
     if (condition[0] === 'i32.const') return (condition[1] !== '0') === when ? [['br', target]] : [];
+    if (leaves(condition)) return [condition];
+    const block = blockOf(condition);
+    if (block && hasPlainExits(block)) return [this.jumpOnBlock(block, when, target)];
     const choice = choiceOf(condition);
     if (!choice) return [['br_if', target, when ? condition : inverted(condition)]];
     const arm = (body: List[]): List[] => [...body.slice(0, -1), ...this.jump(body.at(-1)!, when, target)];
@@ -92,13 +193,28 @@ class Lowering {
     return [['if', choice.condition, ['then', ...arm(choice.then)], ['else', ...arm(choice.otherwise)]]];
   }
 
+  private jumpOnBlock({ label, body }: Block, when: boolean, target: string): List {
+    const past = this.label();
+    const [, ...statements] = replaced(['block', ...body], (statement) => {
+      const exit = exitOf(statement, label);
+      if (!exit) return undefined;
+      if (!is(exit.value, 'i32.const')) return [...this.jump(exit.value, when, target), ['br', past]];
+      const destination = (exit.value[1] !== '0') === when ? target : past;
+      return [exit.condition ? ['br_if', destination, exit.condition] : ['br', destination]];
+    });
+    const last = statements.pop() as List;
+    return ['block', past, ...statements, ...this.jump(last, when, target)];
+  }
+
   private branchOnCompound(node: List): List | undefined {
     if (node[0] === 'br_if' && node.length === 3 && isCompound(node[2] as List)) {
       return ['block', ...this.jump(node[2] as List, true, node[1] as string)];
     }
     const choice = choiceOf(node);
     if (!choice || choice.givesValue) return undefined;
-    if (!isCompound(choice.condition) && !is(choice.condition, 'i32.eqz')) return undefined;
+    // wasm3 copies a local before an `if` tests it.
+    const isCheaperAsJump = is(choice.condition, 'i32.eqz') || is(choice.condition, 'local.get');
+    if (!isCompound(choice.condition) && !isCheaperAsJump) return undefined;
     const inner = choiceOf(choice.condition);
     if (inner && choice.otherwise.length === 0 && print(inner.otherwise) === '((i32.const 0))') {
       return [
@@ -115,5 +231,5 @@ class Lowering {
 
 /** Takes and gives a module in Binaryen's text format. */
 export function lowerForWasm3(text: string): string {
-  return print(new Lowering().rewrite(parse(text)));
+  return print(withoutSecondCopies(new Lowering().rewrite(withEarlyReturns(parse(text)))));
 }

@@ -18,6 +18,21 @@ const { condition } = fc.letrec<{ condition: string; arm: string }>((tie) => ({
     fc.tuple(comparison, operand, operand).map(([name, a, b]) => `(i32.${name} ${a} ${b})`),
     fc.constant('(f32.lt (f32.const nan) (f32.const 1))'),
     tie('condition').map((inner) => `(i32.eqz ${inner})`),
+    fc
+      .tuple(comparison, tie('condition'), tie('condition'))
+      .map(([name, a, b]) => `(i32.${name} (local.tee 1 ${a}) (i32.add (local.tee 1 ${b}) (local.get 1)))`),
+    // As an inlined function gives its value.
+    ...[
+      (a, b, c) => `(if ${a} (then (br $exit (block (result i32) ${b})))) ${c}`,
+      (a, b) => `(drop (br_if $exit (i32.const 1) ${a})) ${b}`,
+      (a, b) => `(drop (br_if $exit (i32.const 0) ${a})) (loop (br_if 0 (i32.const 0))) ${b}`,
+      (a, b) => `(drop (br_if $exit (local.get 1) ${a})) ${b}`,
+      (a, b, c) => `(drop (if (result i32) ${a} (then (br $exit (i32.const 2))) (else ${b}))) ${c}`,
+    ].map((shape) =>
+      fc
+        .tuple(tie('condition'), tie('arm'), tie('arm'))
+        .map((parts) => `(block $exit (result i32) ${shape(...parts)})`),
+    ),
     ...[
       (a, b) => `${a} (then ${b}) (else (i32.const 0))`,
       (a, b) => `${a} (then (i32.const 1)) (else ${b})`,
@@ -36,17 +51,25 @@ function traces(text: string) {
   return values.flatMap((a) => values.flatMap((b) => values.map((c) => (run as CallableFunction)(a, b, c))));
 }
 
-it('lowering conditions changes neither the path taken nor what is evaluated on it', () => {
+it('lowering changes neither the path taken nor what is evaluated on it', () => {
   const keepsMeaning = (a: string, b: string, c: string) => {
-    const text = `(module (global $trace (mut i32) (i32.const 0)) (memory 1) (data (i32.const 8) "a)\\"; ;;(")
+    const module = binaryen.parseText(`(module (global $trace (mut i32) (i32.const 0))
+      (memory 1) (data (i32.const 8) "a)\\"; ;;(")
+      (func $value (param i32 i32 i32) (result i32) ${a})
+      (func $ending (param i32 i32 i32)
+        (block $end (if ${b} (then ${mark(105)}) (else (if ${c} (then (br $end))) ${mark(106)}))))
       (func (export "run") (param i32 i32 i32) (result i32)
         (if ${a} (then ${mark(101)}))
         (if ${b} (then ${mark(102)}) (else ${mark(103)}))
         (block $out (br_if $out ${c}) ${mark(104)})
-        (global.get $trace)))`;
+        (call $ending (local.get 0) (local.get 1) (local.get 2))
+        (i32.add (call $value (local.get 0) (local.get 1) (local.get 2)) (global.get $trace))))`);
+    // As the build has it: folded, with a name of its own for each label and local.
+    const text = module.emitText();
+    module.dispose();
     expect(traces(lowerForWasm3(text))).toEqual(traces(text));
   };
-  fc.assert(fc.property(condition, condition, condition, keepsMeaning), { seed: 1, numRuns: 300 });
+  fc.assert(fc.property(condition, condition, condition, keepsMeaning), { seed: 1, numRuns: 200 });
 });
 
 it('leaves no value to pass from one `if` to the next', () => {
