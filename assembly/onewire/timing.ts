@@ -4,6 +4,7 @@ const RESET_LOW: i32 = 4900; // 480–640 µs
 const LONG_RESET_LOW: i32 = 7000; // 690–720 µs for loggers below 4.5 V
 const RESET_HIGH: i32 = 4900; // over 480 µs from the line's rise
 const ZERO_LOW: i32 = 602; // 60–120 µs
+const LONG_ZERO_LOW: i32 = 622; // from 62 µs, in slots of 67, for a DS2413 below 4.5 V
 const ONE_LOW: i32 = 52; // from 1 µs for thermometers, and from 5 µs for memories and loggers
 const ONE_LOW_ON_WIRE: i32 = 140; // under 15 µs, so a slow cable shortens our part
 const SHORTEST_ONE_LOW: i32 = 20;
@@ -21,8 +22,7 @@ const OVERDRIVE_SAMPLE: i32 = 15; // a device may let go at 2 µs
 export const OVERDRIVE_MAX_RISE: i32 = 7;
 
 // A UART makes each slot of 10 bits and each low of whole bits, and samples in the middle of each.
-const UART_BIT: i32 = 76; // one is the low of a 1, and is sampled at 11.4 µs
-const UART_ZERO_LOW: i32 = 8 * UART_BIT;
+const UART_ZERO_BITS: i32 = 8; // so a bit is 7.6 µs: one is the low of a 1, and the next is sampled at 11.4 µs
 const UART_RESET_BIT: i32 = 1400; // presence is sampled after 70 µs, within the 60–75 in which every device shows it
 const UART_RESET_LOW: i32 = 4 * UART_RESET_BIT;
 
@@ -79,7 +79,7 @@ export class Timing {
 
   tune(riseTicks: i32): void {
     const fast = this.overdrive;
-    let zeroLow = fast ? OVERDRIVE_ZERO_LOW : ZERO_LOW;
+    let zeroLow = fast ? OVERDRIVE_ZERO_LOW : this.longReset ? LONG_ZERO_LOW : ZERO_LOW;
     // The line takes the rise to cross the threshold, and as long again to charge the devices.
     let period = zeroLow + riseTicks + max(riseTicks + CHARGE_MARGIN, fast ? OVERDRIVE_RECOVERY : RECOVERY);
     let resetLow = fast ? OVERDRIVE_RESET_LOW : this.longReset ? LONG_RESET_LOW : RESET_LOW;
@@ -87,11 +87,11 @@ export class Timing {
     let resetPeriod = resetLow + (fast ? OVERDRIVE_RESET_HIGH : RESET_HIGH + MAX_RISE);
     let oneLow = min(ONE_LOW, max(ONE_LOW_ON_WIRE - riseTicks, SHORTEST_ONE_LOW));
     if (this.byUart) {
-      zeroLow = UART_ZERO_LOW;
-      period = 10 * UART_BIT;
+      oneLow = (zeroLow + UART_ZERO_BITS - 1) / UART_ZERO_BITS;
+      zeroLow = UART_ZERO_BITS * oneLow;
+      period = 10 * oneLow;
       resetLow = max(resetLow, UART_RESET_LOW);
       resetPeriod = 10 * UART_RESET_BIT;
-      oneLow = UART_BIT;
     }
     this.riseTicks = riseTicks;
     this.encodedBytes = 0;

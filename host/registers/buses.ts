@@ -80,7 +80,7 @@ export const busBlocks = {
         offset: 5,
         type: 'u16',
         values: OFF_ON,
-        doc: 'Resets of 700 µs, which a DS1922 or DS1923 needs below 4.5 V and a DS2431 does not allow',
+        doc: 'Resets of 700 µs, and slots 2 µs longer. A DS2408, DS2413, DS1922 or DS1923 needs that below 4.5 V, and a DS2431 does not allow it',
       },
     },
   },

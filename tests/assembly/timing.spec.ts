@@ -36,6 +36,27 @@ describe('slot timing', () => {
     }
   });
 
+  it('suits a DS2408 and a DS2413 below 4.5 V with long resets, on a UART too', () => {
+    timing.longReset = true;
+    for (let byUart = 0; byUart < 2; byUart++) {
+      timing.byUart = byUart == 1;
+      timing.tune(0);
+      expect(lowOf(timing.resetSlot)).toBe(7000);
+      expect(lowOf(timing.zeroSlot)).toBeGreaterThanOrEqual(620);
+      expect(lowOf(timing.zeroSlot) + highOf(timing.zeroSlot)).toBeGreaterThanOrEqual(670);
+    }
+    timing.longReset = timing.byUart = false;
+  });
+
+  it('gives a UART whole bits', () => {
+    timing.byUart = true;
+    timing.tune(0);
+    expect(timing.resetSlot).toBe(5600 | (8400 << 16));
+    expect(timing.zeroSlot).toBe(608 | (152 << 16));
+    expect(timing.oneSlot).toBe(76 | (684 << 16));
+    timing.byUart = false;
+  });
+
   it('writes each byte lowest bit first', () => {
     timing.tune(10);
     for (let byte = 0; byte < 256; byte++) {

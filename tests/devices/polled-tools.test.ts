@@ -107,6 +107,14 @@ it('doctor names what is wrong with each', async () => {
   ]);
 });
 
+it('doctor asks for long resets where a part may need them', async () => {
+  const { client } = await commands([{ rom: DS2413 }]);
+  const asks = async () => (await diagnose(client)).filter(({ code }) => code === 'shortResets').length;
+  expect(await asks()).toBe(1);
+  await client.write('busSetting', 0, { longReset: 'on' });
+  expect(await asks()).toBe(0);
+});
+
 it("the page's routes give them, and switch an output", async () => {
   const { api } = await served({ buses: [{ devices: DEVICES }] });
   await eventually(async () => expect((await api('counters')).data).toMatchObject([{ counts: [70_000, 3] }]));

@@ -3,6 +3,7 @@ import { listDevices, type PresentDevice } from '../devices/families.js';
 import { readMonitors, type MonitorReading } from '../devices/monitors.js';
 import { readConverters, readCounters, readSwitches } from '../devices/polled.js';
 import type { ConverterReading, CounterReading, SwitchReading } from '../devices/polled.js';
+import type { BlockRecord } from '../fields.js';
 import type { QualityName } from '../readings.js';
 import type { Registers } from '../registers.js';
 import { findings, times, type Finding, type Rule } from './finding.js';
@@ -16,6 +17,8 @@ const BINDINGS: Record<string, string | undefined> = {
   '29': 'switchBinding',
   '3A': 'switchBinding',
 };
+
+const WANT_LONG_RESETS = ['29', '3A', '41'];
 
 const POWER_ADVICE = 'Give it a steady supply at VCC, and look for shorts on its bus.';
 
@@ -139,6 +142,22 @@ function checkUnbound({ rom, name, family, bus }: PresentDevice, bound: readonly
   ]);
 }
 
+/** The board cannot tell the pull-up's voltage, and its own is 3.3 V. */
+function checkResets(present: readonly PresentDevice[], settings: readonly BlockRecord<'busSetting'>[]): Finding[] {
+  return settings.flatMap(({ longReset }, index) => {
+    const demanding = present.find(({ bus, family }) => bus === index + 1 && WANT_LONG_RESETS.includes(family));
+    return findings(`bus ${index + 1}`, [
+      [
+        demanding && longReset === 'off',
+        'note',
+        'shortResets',
+        `On a pull-up below 4.5 V, its ${demanding?.name} asks for longer resets than it gets.`,
+        `If so, use "wiregauge config set busSetting.${index + 1}.longReset=on".`,
+      ],
+    ]);
+  });
+}
+
 export async function checkDevices(board: Registers): Promise<Finding[]> {
   const present = await listDevices(board);
   const switches = await readSwitches(board);
@@ -148,6 +167,7 @@ export async function checkDevices(board: Registers): Promise<Finding[]> {
   const bound = [...switches, ...counters, ...converters, ...monitors];
   return [
     ...present.flatMap((device) => [...checkCoupler(device), ...checkUnbound(device, bound)]),
+    ...checkResets(present, await board.readAll('busSetting')),
     ...checkSwitches(switches),
     ...checkCounters(counters),
     ...checkConverters(converters),

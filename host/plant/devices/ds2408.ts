@@ -41,7 +41,7 @@ export class Ds2408 extends Device {
       resume: true,
       // With a pull-up above 4.5 V. Below that, it asks for resets of 660 µs.
       standardLimits: { resetLowMax: 7200, periodMin: 650, recoveryMin: 50, oneLowMin: 50 },
-      overdriveLimits: { resetLowMin: 530, periodMin: 100 },
+      overdriveLimits: { resetLowMin: 530, periodMin: 100, zeroLowMin: 80, zeroLowMax: 130, oneLowMax: 18 },
     });
   }
 

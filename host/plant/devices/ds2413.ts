@@ -15,11 +15,12 @@ export class Ds2413 extends Device {
   override parasite = true;
 
   constructor(context: DeviceContext) {
-    // With a pull-up of 4.5 V or more. Below that, it asks for resets of 600 µs.
+    // With a pull-up of 4.5 V or more. Below that, it asks for resets of 600 µs, zeros of 62 and slots of 67.
     super(context, {
       overdrive: true,
       resume: true,
       standardLimits: { periodMin: 650, recoveryMin: 50, oneLowMin: 50 },
+      overdriveLimits: { periodMin: 90, zeroLowMin: 70 },
     });
   }
 
