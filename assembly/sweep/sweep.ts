@@ -20,8 +20,10 @@ const SHORTEST_SWEEP_US: i32 = 200_000;
 const JUMP_DIVISOR: i32 = 200;
 const NONE: i32 = -1;
 
-/** The input that is being swept, and whose points are staged. */
+/** The input whose turn it is. */
 let current: i32 = NONE;
+/** Its points are still to be staged, which has a call to itself, as it takes as long as finding a peak. */
+let needsPoints = false;
 let heldBack = false;
 
 /** Sweeps the current input, and says when to look for its result. */
@@ -38,14 +40,13 @@ function takeNext(task: Task, replans: bool): void {
   const enabled = enabledSweeps();
   let next = enabled ? (current + 1) % INPUTS : NONE;
   while (enabled && !((enabled >> next) & 1)) next = (next + 1) % INPUTS;
-  if (next != current || replans) {
-    // This also ends a sweep that is under way.
-    sweepSelect(max(next, 0));
-    stagePoints(settingShift(max(next, 0)));
-  }
+  needsPoints = next != current || replans;
   current = next;
   heldBack = false;
-  if (enabled) run(task);
+  if (!needsPoints) return run(task);
+  // This also ends a sweep that is under way.
+  sweepSelect(max(next, 0));
+  task.runAt(nowUs);
 }
 
 function publishResult(input: i32, quality: i32): void {
@@ -75,6 +76,11 @@ function conclude(quality: i32): void {
 
 function continueSweep(task: Task): void {
   if (current == NONE) return;
+  if (needsPoints) {
+    needsPoints = false;
+    stagePoints(settingShift(current));
+    return run(task);
+  }
   const result = sweepResult();
   if (result == IoResult.Busy) return task.runAt(nowUs + POLL_US);
   letChoiceLapse();

@@ -46,6 +46,7 @@ const facts: [string, string, (profile: Profile) => string | number | number[] |
   ['wiring', 'Pins with an ADC', ({ gpio }) => gpio.adc],
   ['firmware', 'Buses on RMT', ({ rmtBuses }) => rmtBuses],
   ['firmware', 'Slots in an RMT waveform', ({ rmtMaxSlots }) => rmtMaxSlots],
+  ['firmware', 'Buses on a UART', ({ uartBuses }) => uartBuses],
   ['firmware', 'Tanks', ({ counters }) => counters],
 ];
 

@@ -65,7 +65,7 @@ export function checkBus(number: number, bus: BlockRecord<'bus'>, expected: numb
       'note',
       'uartDriver',
       'Its driver is a UART, which measures no rise time and has no overdrive.',
-      'See docs/uart-bus.md for what else it cannot do.',
+      'See docs/onewire.md for what else it cannot do.',
     ],
     [
       noisy,
