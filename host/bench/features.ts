@@ -1,5 +1,5 @@
 // What is switched on besides the thermometers. To put a new feature under load, add it to a list at the end.
-import { ANALOG_INPUTS, PWM_OUTPUTS, RULES, SWEEP_STATES, TANKS } from '../registers/index.js';
+import { ANALOG_INPUTS, PWM_OUTPUTS, RULES, SWEEP_INPUTS, SWEEP_STATES, TANKS } from '../registers/index.js';
 import type { Rig } from './rig.js';
 
 export interface Feature {
@@ -39,14 +39,28 @@ const probes: Feature = {
 };
 
 const sweep: Feature = {
-  plant: { sweep: { resonance_hz: 250_000 } },
+  plant: { sweeps: Array.from({ length: SWEEP_INPUTS }, () => ({ resonance_hz: 250_000 })) },
   async enable({ client }) {
-    await client.sweep.configure({ enabled: 'on' });
+    await client.write('sweepPins', 0, { sense2: 3, sense3: 4, sense4: 5 });
+    for (let input = 1; input <= SWEEP_INPUTS; input++) await client.sweepInput(input).configure({ enabled: 'on' });
     for (let state = 0; state < SWEEP_STATES; state++) {
       await client.write('sweepState', state, { peakFrequency: 100_000 + 20_000 * state, peakHeight: 2000 });
     }
   },
-  works: async ({ client }) => Boolean((await client.sweep.read()).nearest),
+  works: async ({ client }) =>
+    Boolean((await client.sweep.read()).nearest) && allGood(await client.readAll('extraSweep')),
+};
+
+const uart: Feature = {
+  plant: {},
+  async enable({ client }) {
+    await client.setPins({ bus2Driver: 'uart' });
+    await client.applyBusPins();
+  },
+  async works({ client }) {
+    const { state, flags } = await client.read('bus', 1);
+    return state === 'ok' && flags.includes('uart');
+  },
 };
 
 const outputs: Feature = {
@@ -124,4 +138,4 @@ export const BASE: Record<string, Feature> = { tanks };
 /** Those that the budget of instructions a second covers. */
 export const FULL_LOAD: Record<string, Feature> = { ...BASE, rules };
 /** Those that are off until enabled. The longest call, the heap and the stack are taken with these on too. */
-export const EXTRAS: Record<string, Feature> = { steadiness, probes, sweep, outputs, devices };
+export const EXTRAS: Record<string, Feature> = { steadiness, probes, sweep, uart, outputs, devices };
