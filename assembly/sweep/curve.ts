@@ -6,11 +6,18 @@ import { Exception } from '../registers/exception';
 import { publishWords, setWord, stageWide, wide, word, wordPointer } from '../registers/image';
 import * as R from '../registers/map';
 import { publish } from '../shim';
+import { INPUTS, settingShift } from './inputs';
 
 /** A master that knows only the first input must get its curve back. */
 const CHOICE_LASTS_MS: i32 = 10_000;
 /** A part of both blocks that fits the write buffer. */
 const BLANK_WORDS: i32 = 100;
+
+/** Fractional bits. A ratio is under 4 and a frequency under 2^22, so each fits 32 bits. */
+const RATIO_BITS: i32 = 30;
+const HZ_BITS: i32 = 10;
+/** From one point to the next, for each input. */
+const RATIOS: usize = memory.data(4 * INPUTS, 4);
 
 let chosenUntilUs: i64 = 0;
 
@@ -25,16 +32,25 @@ function root(value: f64, degree: i32): f64 {
   return result;
 }
 
-/** `setting` is an input's `settingShift`. */
-export function stagePoints(setting: i32): void {
+/** After a change of an input's settings. The chip may have no floating point, so a turn cannot afford this. */
+export function planPoints(input: i32): void {
+  const setting = settingShift(input);
+  const span =
+    <f64>wide(R.SWEEP_SETTING_LAST_FREQUENCY + setting) / <f64>wide(R.SWEEP_SETTING_FIRST_FREQUENCY + setting);
+  const ratio = root(span, word(R.SWEEP_SETTING_POINTS + setting) - 1);
+  store<u32>(RATIOS + (input << 2), <u32>nearest(ratio * <f64>(1 << RATIO_BITS)));
+}
+
+export function stagePoints(input: i32): void {
+  const setting = settingShift(input);
   memory.fill(wordPointer(R.SWEEP_FREQUENCY), 0, R.SWEEP_FREQUENCY_LENGTH << 1);
   memory.fill(wordPointer(R.SWEEP_LEVEL), 0, R.SWEEP_LEVEL_LENGTH << 1);
   const points = word(R.SWEEP_SETTING_POINTS + setting);
-  let hz = <f64>wide(R.SWEEP_SETTING_FIRST_FREQUENCY + setting);
-  const ratio = root(<f64>wide(R.SWEEP_SETTING_LAST_FREQUENCY + setting) / hz, points - 1);
+  const ratio: u64 = load<u32>(RATIOS + (input << 2));
+  let hz = (<u64>wide(R.SWEEP_SETTING_FIRST_FREQUENCY + setting)) << HZ_BITS;
   for (let point = 0; point < points; point++) {
-    stageWide(R.SWEEP_FREQUENCY + point * R.SWEEP_FREQUENCY_STRIDE, <i32>nearest(hz));
-    hz *= ratio;
+    stageWide(R.SWEEP_FREQUENCY + point * R.SWEEP_FREQUENCY_STRIDE, <i32>((hz + (1 << (HZ_BITS - 1))) >> HZ_BITS));
+    hz = (hz * ratio + (1 << (RATIO_BITS - 1))) >> RATIO_BITS;
   }
 }
 

@@ -8,7 +8,7 @@ import { Exception } from '../registers/exception';
 import { NO_VALUE, publishWords, setWord, stageWide, stageWord, wide, word, wordPointer } from '../registers/image';
 import * as R from '../registers/map';
 import { sweepResult, sweepSelect, sweepStart } from '../shim';
-import { letChoiceLapse, publishCurve, stagePoints, withdrawCurve } from './curve';
+import { letChoiceLapse, planPoints, publishCurve, stagePoints, withdrawCurve } from './curve';
 import { INPUTS, resultShift, settingShift } from './inputs';
 import { findPeak, peakHeight, peakHz } from './peak';
 import { stageNearestState, teachStates } from './states';
@@ -78,7 +78,7 @@ function continueSweep(task: Task): void {
   if (current == NONE) return;
   if (needsPoints) {
     needsPoints = false;
-    stagePoints(settingShift(current));
+    stagePoints(current);
     return run(task);
   }
   const result = sweepResult();
@@ -93,6 +93,7 @@ const task: Task = createTask(continueSweep);
 
 /** At the start, and after a change of its settings. */
 function beginInput(input: i32): void {
+  planPoints(input);
   withdrawCurve(input);
   publishResult(input, (enabledSweeps() >> input) & 1 ? R.QUALITY_STARTING : R.QUALITY_UNUSED);
   if (current == input || current == NONE) takeNext(task, true);
