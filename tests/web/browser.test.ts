@@ -94,7 +94,8 @@ describe.skipIf(missingChromium())('the page in a browser', () => {
   });
 
   it('enables the sweep, plots its curve and teaches a state; and calibrates a probe', async () => {
-    const { page } = await opened({ ...PLANT, analog: [{ millivolts: 1000 }], sweep: { resonance_hz: 90_000 } });
+    const sweeps = [{ resonance_hz: 90_000 }, { resonance_hz: 400_000 }];
+    const { page, virtual } = await opened({ ...PLANT, analog: [{ millivolts: 1000 }], sweeps });
     const enable = async (button: string) => {
       await press(page, button);
       await page.getByRole('dialog').getByLabel('Enabled').selectOption('on');
@@ -108,6 +109,11 @@ describe.skipIf(missingChromium())('the page in a browser', () => {
     await press(page, 'Teach a state');
     await submit(page, { Name: '<i>dry' });
     await shows(card(page, 'Taught states'), /<i>dry .* nearest/);
+    virtual.writeRegisters(9154, [33]);
+    await page.getByLabel('Sweep input', { exact: true }).selectOption('2');
+    await shows(card(page, 'Taught states'), /No state is taught/);
+    await enable('Set up the sweep');
+    await shows(card(page, 'Sweep'), /good.* (399|400)\.\d\d kHz/);
     await enable('Set up analog input 1');
     await press(page, 'Calibrate analog input 1');
     await submit(page, { 'At 0 %, mV': '500', 'At 100 %, mV': '1500' });
