@@ -152,7 +152,7 @@ export class Discovery {
       scan.last = null;
     }
     const guess = scan.guess;
-    scan.startPass(this.wire.pass, guess != null && guess.wire == this.wire ? guess.rom : 0);
+    scan.startPass(this.wire.pass, guess != null && guess.isOn(this.wire) ? guess.rom : 0);
   }
 
   /** True at the end of the scan. */
@@ -166,7 +166,7 @@ export class Discovery {
   private takeFinding(scan: Scan, rom: u64): void {
     const wire = this.wire;
     let device = scan.guess;
-    if (device == null || device.rom != rom || device.wire != wire) device = findDevice(wire, rom);
+    if (device == null || device.rom != rom || !device.isOn(wire)) device = findDevice(wire, rom);
     if (device != null) {
       if (device.branch != wire.link.branch) moveDevice(device, wire.link.branch);
       deviceSeen(device);

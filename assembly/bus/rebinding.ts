@@ -1,6 +1,6 @@
 // Bindings that somebody changes: the channels follow, and so do the devices that are present.
-import { checkBindings, isRebound, rebind, ROM_WORDS } from '../channels/binding';
-import { Channel } from '../channels/channel';
+import { checkBindings, isRebound, rebind } from '../channels/binding';
+import { Channel, ROM_WORDS } from '../channels/channel';
 import { firstChannel, firstDriver, nextChannel } from '../channels/registry';
 import { beginChange, commitChange } from '../core/settings';
 import { onWrite, Write } from '../core/writes';

@@ -5,7 +5,7 @@ import { familyFor, findChannel } from '../channels/registry';
 import { bytesOf, createTable } from '../core/arena';
 import { loadCode } from '../core/code';
 import { couplerOf, TRUNK } from '../onewire/branch';
-import { Wire } from '../onewire/wire';
+import { Wire, wires } from '../onewire/wire';
 import { countFault, setRom, setWord, word } from '../registers/image';
 import * as R from '../registers/map';
 import { placeDevice, unplaceDevice } from './couplers';
@@ -19,18 +19,39 @@ const CONFIRMED: u8 = 1;
 const SEEN: u8 = 2;
 const IN_DOUBT: u8 = 4;
 const RELEASED: u8 = 8;
+/** Above the flags is the number of its bus, from 1. */
+const BUS_SHIFT: i32 = 4;
 
 @unmanaged
 export class Device {
   /** 0 in a free row. */
   rom: u64;
-  wire: Wire | null;
   channel: Channel | null;
   /** 1 more than the row of `successor`; 0 for none. */
   private successorRow: u8;
   branch: u8;
   misses: u8;
   private flags: u8;
+
+  /** Of a row that is not free. */
+  get wire(): Wire {
+    return wires.at(this.busNumber - 1);
+  }
+
+  /** 0 in a free row. */
+  get busNumber(): i32 {
+    return (<i32>this.flags) >> BUS_SHIFT;
+  }
+
+  /** Fills a free row. */
+  arrive(wire: Wire, rom: u64): void {
+    this.rom = rom;
+    this.flags = (<u8>((wire.index + 1) << BUS_SHIFT)) | SEEN | IN_DOUBT;
+  }
+
+  isOn(wire: Wire): bool {
+    return this.busNumber == wire.index + 1;
+  }
 
   /** What the search found after it last time; only ever a guess. */
   get successor(): Device | null {
@@ -89,8 +110,8 @@ let rowsEnd: usize = changetype<usize>(devices);
 /** The line's next device after `device`, or with null its first. */
 export function nextDevice(wire: Wire, device: Device | null): Device | null {
   let at = device == null ? changetype<usize>(devices) : changetype<usize>(device) + bytesOf<Device>();
-  for (; at < rowsEnd; at += bytesOf<Device>()) {
-    if (changetype<Device>(at).wire == wire) return changetype<Device>(at);
+  for (const busNumber = wire.index + 1; at < rowsEnd; at += bytesOf<Device>()) {
+    if (changetype<Device>(at).busNumber == busNumber) return changetype<Device>(at);
   }
   return null;
 }
@@ -104,7 +125,7 @@ function rowOf(device: Device): i32 {
 }
 
 function announce(device: Device, arrived: bool): void {
-  const wire = device.wire!;
+  const wire = device.wire;
   const record = rowOf(device) * R.DEVICE_STRIDE;
   setRom(R.DEVICE_ROM + record, arrived ? device.rom : 0, R.DEVICE_STRIDE, arrived ? wire.index + 1 : 0);
   setWord(R.BUS_DEVICES + wire.record, deviceCount(wire) + (arrived ? 1 : -1));
@@ -128,18 +149,18 @@ export function adopt(device: Device): void {
   if (channel.wire == device.wire ? channel.branch == device.branch : channel.wire != null && channel.failures == 0)
     return;
   channel.branch = device.branch;
-  attach(channel, device.wire!);
+  attach(channel, device.wire);
 }
 
 /** For a device that is new, or is on another branch than it was. */
 export function moveDevice(device: Device, branch: i32): void {
   device.branch = <u8>branch;
-  placeDevice(device.wire!, device.rom, rowOf(device), branch);
+  placeDevice(device.wire, device.rom, rowOf(device), branch);
 }
 
 /** What was behind a coupler that has left is looked for on the trunk, and so missed. */
 function forgetBranches(gone: Device): void {
-  const wire = gone.wire!;
+  const wire = gone.wire;
   for (let device = nextDevice(wire, null); device != null; device = nextDevice(wire, device)) {
     if (device.branch == TRUNK || couplerOf(device.branch).rom != gone.rom) continue;
     moveDevice(device, TRUNK);
@@ -171,7 +192,7 @@ export function deviceSeen(device: Device): void {
 export function findDevice(wire: Wire, rom: u64): Device | null {
   for (let at = changetype<usize>(devices); at < rowsEnd; at += bytesOf<Device>()) {
     const row = changetype<Device>(at);
-    if (row.rom == rom && row.wire == wire) return row;
+    if (row.rom == rom && row.isOn(wire)) return row;
   }
   return null;
 }
@@ -186,10 +207,7 @@ export function addDevice(wire: Wire, rom: u64): Device | null {
     return null;
   }
   if (free == rowsEnd) rowsEnd += bytesOf<Device>();
-  device.rom = rom;
-  device.wire = wire;
-  device.seen = true;
-  device.inDoubt = true;
+  device.arrive(wire, rom);
   moveDevice(device, wire.link.branch);
   // An id that is already bound needs no second opinion.
   adopt(device);
@@ -199,7 +217,7 @@ export function addDevice(wire: Wire, rom: u64): Device | null {
 
 /** Takes a pass of its own in which the device did not answer. */
 export function deviceMissed(device: Device): void {
-  const wire = device.wire!;
+  const wire = device.wire;
   let channel = device.channel;
   if (channel != null && channel.wire != wire) channel = null;
   device.inDoubt = false;

@@ -8,12 +8,11 @@ import { Exception } from '../registers/exception';
 import { romAt, setRom, setWord, stageRom, word } from '../registers/image';
 import * as R from '../registers/map';
 import { Block, blockAt } from '../registers/table';
-import { Channel } from './channel';
+import { Channel, ROM_WORDS } from './channel';
 import { Driver, Notice } from './driver';
 import { familyFor, findChannel, firstDriver } from './registry';
 import { queues } from './queue';
 
-export const ROM_WORDS: i32 = 4;
 const AGE_UNKNOWN: i32 = 0xffff;
 
 /** Takes a channel off its bus. */
@@ -30,7 +29,7 @@ export function detach(channel: Channel): void {
 export function attach(channel: Channel, wire: Wire): void {
   detach(channel);
   channel.wire = wire;
-  channel.lastBusBit = (<u8>1) << (<u8>wire.index);
+  channel.lastBusBit = 1 << wire.index;
   channel.phase = 0;
   channel.failures = 0;
   channel.dueUs = nowUs;
@@ -47,7 +46,6 @@ function bind(driver: Driver<Channel>, channel: Channel, index: i32): void {
   memory.fill(changetype<usize>(channel), 0, driver.channelBytes);
   channel.driver = driver;
   channel.index = index;
-  channel.romAddress = <u16>(driver.bindingAddress + index * ROM_WORDS);
   channel.qualityAddress = <u16>(driver.qualityAddress + index * blockAt(driver.qualityAddress).stride);
   channel.ageAddress = <u16>(driver.ageAddress + index * blockAt(driver.ageAddress).stride);
   const rom = romAt(channel.romAddress);

@@ -11,6 +11,9 @@ import { Driver, Notice } from './driver';
 /** A `dueUs` that keeps the bus for the channel's next transaction. */
 export const AT_ONCE: i64 = 0;
 
+export const ROM_WORDS: i32 = 4;
+
+const RESTING: i32 = 0x80;
 /** A fault is tried this often before it shows, so that one spoilt transaction does not disturb a PLC. */
 const TRIES: u8 = 4;
 const RETRY_AFTER_FAULT_MS: i32 = 500;
@@ -40,7 +43,6 @@ export class Channel {
   private heard: u32;
   /** In ticks; 0 while it is on no bus. */
   staleAge: u16;
-  romAddress: u16;
   qualityAddress: u16;
   ageAddress: u16;
   private indexByte: u8;
@@ -50,10 +52,32 @@ export class Channel {
   variant: u8;
   /** The branch of its bus that its device is on. */
   branch: u8;
+  /** `resting`, and below it `lastBusBit`. */
+  private marks: u8;
+
   /** A bit for the bus on which its device was last seen; 0 if on none yet. */
-  lastBusBit: u8;
+  get lastBusBit(): i32 {
+    return this.marks & ~RESTING;
+  }
+
+  set lastBusBit(bit: i32) {
+    this.marks = <u8>((this.marks & RESTING) | bit);
+  }
+
   /** It waits for nothing but its bus's sampling period. */
-  resting: bool;
+  get resting(): bool {
+    return (this.marks & RESTING) != 0;
+  }
+
+  @inline
+  set resting(on: bool) {
+    this.marks = <u8>(on ? this.marks | RESTING : this.marks & ~RESTING);
+  }
+
+  /** That of its binding. */
+  get romAddress(): i32 {
+    return this.driver.bindingAddress + this.index * ROM_WORDS;
+  }
 
   /** Among those of its driver. */
   get index(): i32 {

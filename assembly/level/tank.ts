@@ -47,8 +47,8 @@ class Tank {
   rate: Rate;
   index: i32;
   /** What to add to the constants of record 0. */
-  record: i32;
-  setting: i32;
+  record: u16;
+  setting: u16;
   thermometer: Tie;
   /** The water's temperature, or NaN; the channel plus 1 that gave it, and when that was last good. */
   celsius: f32;
@@ -68,8 +68,8 @@ for (let index = 0; index < R.TANK_COUNT; index++) {
   tank.damper = create<Damper>();
   tank.rate = create<Rate>();
   tank.index = index;
-  tank.record = index * R.TANK_STRIDE;
-  tank.setting = index * R.TANK_SETTING_STRIDE;
+  tank.record = <u16>(index * R.TANK_STRIDE);
+  tank.setting = <u16>(index * R.TANK_SETTING_STRIDE);
   tank.thermometer = createTie(R.TANK_SETTING_TEMPERATURE_CHANNEL + tank.setting);
   tank.factorCelsius = NaN;
 }

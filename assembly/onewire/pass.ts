@@ -26,8 +26,8 @@ function unbranched(path: u64): u32 {
 
 /** The bits of twelve widths. */
 function heardAt(widths: usize, lanes: u64): u32 {
-  const ones = (onesOf(lanes, load<u64>(widths)) >> 15) | (onesOf(lanes, load<u64>(widths, 8)) >> 11);
-  return gathered(ones | (onesOf(lanes, load<u64>(widths, 16)) >> 7));
+  const ones = (onesOf(lanes, load<u64>(widths)) >> 12) | (onesOf(lanes, load<u64>(widths, 8)) >> 8);
+  return gathered(ones | (onesOf(lanes, load<u64>(widths, 16)) >> 4));
 }
 
 @unmanaged

@@ -33,8 +33,8 @@ export const MAX_RISE: i32 = 400;
 
 const LANE_TOPS: u64 = 0x8000800080008000;
 const LANE_ONES: u64 = 0x0001000100010001;
-/** Multiplying by this gathers the same bit of four 16-bit lanes from bit 48 on. */
-const GATHER: u64 = 0x0001000200040008;
+/** Multiplying by this gathers bit 3 of four 16-bit lanes from bit 48 on, bit 7 from 52 on, and so forth. */
+const GATHER: u64 = 0x0000200040008001;
 
 export const NIBBLE_TABLE_BYTES: i32 = 16 * 4 * 4;
 
@@ -43,7 +43,7 @@ export function onesOf(lanes: u64, widths: u64): u64 {
   return (lanes - widths) & LANE_TOPS;
 }
 
-/** Takes up to four results of `onesOf`, shifted right by 15, 11, 7 and 3. Gives their bits in order. */
+/** Takes up to four results of `onesOf`, shifted right by 12, 8, 4 and 0. Gives their bits in order. */
 export function gathered(ones: u64): u32 {
   return <u32>((ones * GATHER) >> 48);
 }
@@ -140,8 +140,8 @@ export class Timing {
     const lanes = this.thresholdLanes;
     const end = bytes + count;
     do {
-      const first = (onesOf(lanes, load<u64>(widths)) >> 15) | (onesOf(lanes, load<u64>(widths, 8)) >> 11);
-      const second = (onesOf(lanes, load<u64>(widths, 16)) >> 7) | (onesOf(lanes, load<u64>(widths, 24)) >> 3);
+      const first = (onesOf(lanes, load<u64>(widths)) >> 12) | (onesOf(lanes, load<u64>(widths, 8)) >> 8);
+      const second = (onesOf(lanes, load<u64>(widths, 16)) >> 4) | onesOf(lanes, load<u64>(widths, 24));
       store<u16>(bytes, gathered(first | second));
       widths += 32;
     } while ((bytes += 2) < end);

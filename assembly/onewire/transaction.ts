@@ -79,9 +79,9 @@ export class Transaction {
   /** Begins with a match and a function command, as most do. */
   command(rom: u64, code: i32): void {
     const bytes = this.bytes;
-    // In aligned words, which cost least.
+    // In aligned words, which cost least. The two spare bytes are reads, so their slots seldom need encoding.
     store<u64>(bytes, (rom << 8) | MATCH_ROM);
-    store<u16>(bytes, (<u32>(rom >> 56)) | (code << 8), 8);
+    store<u32>(bytes, (<u32>(rom >> 56)) | (code << 8) | 0xffff0000, 8);
     this.writeEnd = 10;
     this.holdMs = 0;
     this.powered = false;

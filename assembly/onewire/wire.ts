@@ -30,8 +30,8 @@ export class Router {
 export class Wire {
   index: i32;
   /** What to add to the constants of record 0. */
-  record: i32;
-  setting: i32;
+  record: u16;
+  setting: u16;
   link: Link;
   transaction: Transaction;
   pass: Pass;
@@ -52,8 +52,8 @@ export class Wire {
   /** `task` is run at the end of each hold, and must then call `resume`. */
   prepare(index: i32, task: Task): void {
     this.index = index;
-    this.record = index * R.BUS_STRIDE;
-    this.setting = index * R.BUS_SETTING_STRIDE;
+    this.record = <u16>(index * R.BUS_STRIDE);
+    this.setting = <u16>(index * R.BUS_SETTING_STRIDE);
     this.link = create<Link>();
     this.link.prepare(index);
     this.transaction = create<Transaction>();

@@ -8,8 +8,7 @@ export const NAN_BITS: i32 = 0x7fc00000;
 
 const IMAGE: usize = memory.data(R.REGISTER_SPACE * 2, 8);
 const OUTGOING: usize = memory.data(16, 8);
-const ZERO_WORDS: i32 = 16;
-const ZEROS: usize = memory.data(ZERO_WORDS * 2, 4);
+const ZEROS: usize = memory.data(32, 4);
 const LOW_BYTES: u64 = 0x00ff00ff00ff00ff;
 
 export function wordPointer(address: i32): usize {
@@ -95,11 +94,14 @@ export function countFault(address: i32): void {
   setWord(address, min(word(address) + 1, 0xffff));
 }
 
-/** In a shared block, at most 16. */
 export function clearWords(address: i32, count: i32): void {
-  if (count <= ZERO_WORDS) publish(address, ZEROS, count);
   memory.fill(wordPointer(address), 0, (<usize>count) << 1);
-  if (count > ZERO_WORDS) publishWords(address, count);
+  publishWords(address, count);
+}
+
+/** The same for at most 16 words of a shared block. */
+export function clearSharedWords(address: i32, count: i32): void {
+  publish(address, ZEROS, count);
 }
 
 /** An int16 measurement, or NO_VALUE where it would not fit. */

@@ -1,18 +1,44 @@
 // wasm3 compiles a module into words of a pointer's size, though nearly all of them hold a small number. These edits
 // make the words 16 bits, which takes almost half off a board's largest use of RAM.
-// They also check addresses in 32 bits, and make each turn of a loop a jump, which can be counted.
+// They also check addresses in 32 bits, make each turn of a loop a jump, which can be counted, and take the names out
+// of a function's record, since few functions have any.
 // docs/interpreter.md says how they were checked.
-// compact_code.h and dispatch.h, in host/shim/runtime/wasm3, define the names that the edits bring in.
+// compact_code.h, dispatch.h and names.h, in host/shim/runtime/wasm3, define what the edits bring in.
 
 /** What to find, what to put there, and in how many places. */
 type Edit = [from: string | RegExp, to: string, places?: number];
 
 const POINTER_IN_CODE = /\bpc_t \*(?=[ )])/g;
+const NAME_IN_FUNCTION = /\b(f|func|i_function)->(?=import\b|names\b|numNames\b|export_name\b)/g;
+const NAME_APART = 'WG_NAMES ($1)->';
 
 const EDITS: Record<string, Edit[]> = {
   'm3_core.h': [
     [/typedef void \S+ \* +code_t;/g, '#include "compact_code.h"\ntypedef wg_half code_t;'],
     [/(?<=#define d_m3CodePageFreeLinesThreshold +)4\+2/g, '(WG_LONGEST_OPERATION_HALVES + WG_JUMP_HALVES)'],
+  ],
+  'm3_function.h': [
+    ['#include "m3_core.h"', '$&\n#include "names.h"'],
+    [/M3ImportInfo +import;/g, 'wg_names * named;'],
+    [/(cstr_t +names\[|cstr_t +export_name;|u16 +numNames;).*/g, '', 3],
+    // Neither is read while code runs.
+    [/u16 +numLocals;.*/g, ''],
+    [/u16 +numRetSlots;/g, 'union { u16 numRetSlots; u16 numLocals; };'],
+  ],
+  'm3_function.c': [
+    [NAME_IN_FUNCTION, NAME_APART, 11],
+    ['if (i_function->ownsWasmCode)', 'm3_Free (i_function->named); $&'],
+  ],
+  'm3_bind.c': [[NAME_IN_FUNCTION, NAME_APART, 4]],
+  'm3_env.c': [[NAME_IN_FUNCTION, NAME_APART, 7]],
+  'm3_module.c': [
+    ['func->import = ', '_throwifnull (WG_MAKE_NAMES (func)); $&'],
+    [NAME_IN_FUNCTION, NAME_APART, 7],
+  ],
+  'm3_parse.c': [
+    ['func->names[func->numNames++] = ', '_throwifnull (WG_MAKE_NAMES (func)); $&'],
+    ['if (func->numNames == 0)', 'if (func->numNames == 0 and WG_MAKE_NAMES (func))'],
+    [NAME_IN_FUNCTION, NAME_APART, 7],
   ],
   'm3_code.c': [
     ['i_page->code [i_page->info.lineIndex++] = i_word;', 'WG_EMIT (i_page, i_word);'],

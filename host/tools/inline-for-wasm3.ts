@@ -5,9 +5,9 @@ import { callsIn, tableOf } from './plan-logic.js';
 
 type Binaryen = typeof binaryenTypes;
 
-// What wasm3 takes, roughly. A call counts double, for the time that it takes.
+// What wasm3 takes, roughly. A call counts threefold, for the time that it takes.
 const FUNCTION_BYTES = 90;
-const CALL_BYTES = 28;
+const CALL_BYTES = 42;
 const ARGUMENT_BYTES = 4;
 const EXPRESSION_BYTES = 4;
 

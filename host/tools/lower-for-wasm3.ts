@@ -3,6 +3,7 @@
 // - `&&`, `||`, `!` and inlined functions in a condition become jumps, in place of giving a value that is then tested.
 // - A jump to a function's end becomes a return.
 // - A value that is put in a local is read from there, where wasm3 would have to set it aside a second time.
+// - The constant in a register's address becomes part of the offset of its load or store.
 
 type Node = string | List;
 type List = Node[];
@@ -132,6 +133,36 @@ function withoutSecondCopies(node: Node, types = new Map<Node, Node>()): Node {
   });
 }
 
+const MAX_OFFSET = 0xffff;
+
+function constantOf(node: Node | undefined): number {
+  return is(node, 'i32.const') ? Number(node![1]) : NaN;
+}
+
+/** The most that an expression can be, where it is known not to be negative; else NaN. */
+function mostOf(node: Node): number {
+  const [keyword, first, second] = node as List;
+  if (keyword === 'i32.load8_u') return 0xff;
+  if (keyword === 'i32.load16_u') return 0xffff;
+  if (keyword === 'i32.const') return constantOf(node) >= 0 ? constantOf(node) : NaN;
+  if (keyword === 'i32.mul') return mostOf(first) * mostOf(second);
+  return keyword === 'i32.shl' ? mostOf(first) * 2 ** mostOf(second) : NaN;
+}
+
+/** An offset does not wrap round as a sum does, so the rest of the sum must be small and not negative. */
+function withOffsets(node: Node): Node {
+  if (typeof node === 'string') return node;
+  const [keyword, offset, address, ...rest] = node.map(withOffsets);
+  const [shift, sum, bits] = Array.isArray(address) ? address : [];
+  if (/\.(load|store)/.test(keyword as string) && shift === 'i32.shl' && is(sum, 'i32.add') && constantOf(bits) === 1) {
+    const total = Number(/^offset=(\d+)$/.exec(offset as string)?.[1]) + 2 * mostOf(sum[2]);
+    if (is(sum[2], 'i32.const') && total <= MAX_OFFSET && mostOf(sum[1]) < 2 ** 24) {
+      return [keyword, `offset=${total}`, [shift, sum[1], bits], ...rest];
+    }
+  }
+  return [keyword, offset, address, ...rest].slice(0, node.length);
+}
+
 /** Whether all that gives this block its value is its end, plain jumps, and jumps on a condition with a constant. */
 function hasPlainExits({ label, body }: Block): boolean {
   if (!label) return true;
@@ -231,5 +262,5 @@ class Lowering {
 
 /** Takes and gives a module in Binaryen's text format. */
 export function lowerForWasm3(text: string): string {
-  return print(withoutSecondCopies(new Lowering().rewrite(withEarlyReturns(parse(text)))));
+  return print(withoutSecondCopies(new Lowering().rewrite(withEarlyReturns(withOffsets(parse(text))))));
 }

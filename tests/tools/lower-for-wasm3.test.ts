@@ -76,3 +76,16 @@ it('leaves no value to pass from one `if` to the next', () => {
   const both = '(if (result i32) (local.get 0) (then (local.get 1)) (else (i32.const 0)))';
   expect(lowerForWasm3(`(module (func (if ${both} (then (nop)) (else (nop)))))`)).not.toContain('result');
 });
+
+it.each([
+  ['(i32.mul (i32.load8_u (i32.const 0)) (i32.const 3))', 100, 'offset=208'],
+  ['(i32.load8_s (i32.const 0))', 100, 'offset=8'],
+  ['(i32.load8_u (i32.const 0))', -100, 'offset=8'],
+  ['(i32.load8_u (i32.const 0))', 32_764, 'offset=8'],
+])('a load from %s + %i has %s, and gives the same', (record, constant, offset) => {
+  const bytes = Array.from({ length: 2000 }, (_, at) => `\\${(255 - (at % 199)).toString(16)}`).join('');
+  const text = `(module (memory 2) (data (i32.const 0) "${bytes}") (func (export "run") (param i32 i32 i32) (result i32)
+    (i32.load16_u offset=8 (i32.shl (i32.add ${record} (i32.const ${constant})) (i32.const 1)))))`;
+  expect(lowerForWasm3(text)).toContain(`${offset} `);
+  expect(traces(lowerForWasm3(text))).toEqual(traces(text));
+});

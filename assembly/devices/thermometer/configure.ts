@@ -4,7 +4,7 @@ import { nowUs } from '../../core/clock';
 import { onWrite, Write } from '../../core/writes';
 import { reviewWires } from '../../onewire/wire';
 import { Exception } from '../../registers/exception';
-import { clearWords, signedWord, stageWord, word } from '../../registers/image';
+import { clearSharedWords, signedWord, stageWord, word } from '../../registers/image';
 import * as R from '../../registers/map';
 import { Phase, Thermometer, THERMOMETERS, thermometers } from './thermometer';
 
@@ -78,6 +78,6 @@ export function commandSensor(sensor: Thermometer, code: i32, argument: i32): Ex
 
 export function clearSensorCounters(): void {
   for (let detail = 0; detail < R.CHANNEL_DETAIL_LENGTH; detail += R.CHANNEL_DETAIL_STRIDE) {
-    clearWords(R.CHANNEL_DETAIL_CRC_ERRORS + detail, R.CHANNEL_DETAIL_JUMPS + 1 - R.CHANNEL_DETAIL_CRC_ERRORS);
+    clearSharedWords(R.CHANNEL_DETAIL_CRC_ERRORS + detail, R.CHANNEL_DETAIL_JUMPS + 1 - R.CHANNEL_DETAIL_CRC_ERRORS);
   }
 }

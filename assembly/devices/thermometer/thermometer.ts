@@ -4,7 +4,7 @@ import { clearExtremes, noteExtreme } from '../../core/extremes';
 import { flushUnsaved } from '../../core/settings';
 import { Wire } from '../../onewire/wire';
 import {
-  clearWords,
+  clearSharedWords,
   countFault,
   divideRounded,
   fitWord,
@@ -189,7 +189,7 @@ export class Thermometer extends ThermometerFacts {
   /** For a new binding. Its state is already zeroed. */
   clearRegisters(): void {
     setWide(R.CHANNEL_DETAIL_LAST_GOOD + this.detail, NAN_BITS);
-    clearWords(R.CHANNEL_DETAIL_BUS + this.detail, R.CHANNEL_DETAIL_STRIDE - R.CHANNEL_DETAIL_LAST_GOOD_LENGTH);
+    clearSharedWords(R.CHANNEL_DETAIL_BUS + this.detail, R.CHANNEL_DETAIL_STRIDE - R.CHANNEL_DETAIL_LAST_GOOD_LENGTH);
     this.setDetail(R.CHANNEL_DETAIL_COLD_JUNCTION, NO_VALUE);
     setBit(R.CHANNEL_BITS_SEARCH_HIT, this.index, false);
     clearExtremes(R.CHANNEL_EXTREMES + this.index * R.CHANNEL_EXTREMES_STRIDE);

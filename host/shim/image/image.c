@@ -19,7 +19,7 @@
 typedef struct {
   uint16_t address;
   uint16_t count;
-  uint16_t *wide;   // A bit for each even address, set where a 32-bit value starts
+  uint16_t *wide;   // A bit for each even address, set where a 32-bit value starts; `blank` in a shared block with none
   uint16_t *words;  // Straight after those; or in the logic's memory, if the block is shared
 } span;
 
@@ -88,6 +88,12 @@ static bool fits_address_space(uint32_t address, uint32_t count) {
 
 static uint32_t wide_words(uint32_t count) { return count / 32 + 1; }
 
+static const uint16_t blank[WG_MAX_BLANK_WORDS] = {0};
+
+static void release(uint16_t *wide) {
+  if (wide != blank) free(wide);
+}
+
 static bool declare(region *owner, uint32_t address, uint32_t count, uint16_t *shared) {
   const uint32_t copied = shared ? 0 : count;
   if (owner->count == owner->max_count || owner->words + copied > COPIED_WORDS) return false;
@@ -98,7 +104,8 @@ static bool declare(region *owner, uint32_t address, uint32_t count, uint16_t *s
   span *block = &owner->blocks[owner->count];
   block->address = (uint16_t)address;
   block->count = (uint16_t)count;
-  block->wide = calloc(wide_words(count) + copied, sizeof *block->wide);
+  const bool needs_ram = !shared || wide_words(count) > WG_MAX_BLANK_WORDS;
+  block->wide = needs_ram ? calloc(wide_words(count) + copied, sizeof *block->wide) : (uint16_t *)blank;
   if (!block->wide) return false;
   block->words = shared ? shared : &block->wide[wide_words(count)];
   owner->words += copied;
@@ -134,8 +141,6 @@ void wg_image_move_shared(uint32_t address, uint16_t *words) {
   wg_port_unlock();
 }
 
-static const uint16_t blank[WG_MAX_BLANK_WORDS] = {0};
-
 static bool reallocate(span *block, bool with_copy) {
   const uint32_t bit_words = wide_words(block->count);
   uint16_t *old = block->wide;
@@ -146,7 +151,7 @@ static bool reallocate(span *block, bool with_copy) {
   block->wide = wide;
   block->words = with_copy ? &wide[bit_words] : (uint16_t *)blank;
   wg_port_unlock();
-  free(old);
+  release(old);
   return true;
 }
 
@@ -158,11 +163,14 @@ bool wg_image_restore_copy(uint32_t address) {
 }
 
 bool wg_image_declare_wide(uint32_t address) {
-  const span *block = find_block(address, 2);
+  span *block = find_block(address, 2);
   if (!block || address % 2 != 0) return false;
+  uint16_t *wide = block->wide == blank ? calloc(wide_words(block->count), sizeof *wide) : block->wide;
+  if (!wide) return false;
   const uint32_t pair = pair_of(block, address);
   wg_port_lock();
-  block->wide[pair / 16] |= (uint16_t)(1 << (pair % 16));
+  block->wide = wide;
+  wide[pair / 16] |= (uint16_t)(1 << (pair % 16));
   wg_port_unlock();
   return true;
 }
@@ -200,7 +208,7 @@ void wg_image_forget_logic(void) {
   coils.count = 0;
   wg_port_unlock();
   logic.words = 0;
-  for (uint32_t i = 0; i < declared; i++) free(logic_blocks[i].wide);
+  for (uint32_t i = 0; i < declared; i++) release(logic_blocks[i].wide);
 }
 
 void wg_image_trust_logic_until(int64_t time_us) {

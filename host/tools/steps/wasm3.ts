@@ -14,6 +14,7 @@ const INTERPRETER_FILE = /^(m3_(?!api_)\w+\.[ch]|wasm3\.h|wasm3_defs\.h)$/;
 const OWN_HEADERS = {
   'm3_exec_defs.h': 'host/shim/runtime/wasm3/dispatch.h',
   'compact_code.h': 'host/shim/runtime/wasm3/compact_code.h',
+  'names.h': 'host/shim/runtime/wasm3/names.h',
   'internals.h': 'host/shim/runtime/wasm3/internals.h',
 };
 

@@ -63,11 +63,7 @@ bool wg_wasm3_has_all_imports(IM3Module module) {
 void wg_wasm3_forget_loading(IM3Module module) {
   m3_Free(module->dataSegments);
   module->numDataSegments = 0;
-  for (uint32_t index = 0; index < module->numFuncImports; index++) {
-    // An import's first name is the same allocation as its field's, so they go together.
-    Function_Release(&module->functions[index]);
-    module->functions[index].numNames = 0;
-  }
+  for (uint32_t index = 0; index < module->numFuncImports; index++) Function_Release(&module->functions[index]);
 }
 
 uint32_t wg_wasm3_uncompiled_bytes(IM3Module module, uint32_t index) {
