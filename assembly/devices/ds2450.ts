@@ -1,5 +1,6 @@
 // The DS2450 converter. It acts on a command at the end of that command's CRC, which therefore goes on only if its
-// first half is right. Each read has the settings with the results, so a reset or a lost conversion shows.
+// first half is right. Each read has the settings with the results, so a reset shows. So does a lost conversion: input
+// D has limits that any result is beyond, and its alarm flags are cleared before each.
 import { AT_ONCE, Channel } from '../channels/channel';
 import { createDriver, Notice } from '../channels/driver';
 import { createTable } from '../core/arena';
@@ -9,9 +10,13 @@ import { Select, Transaction } from '../onewire/transaction';
 import { NO_VALUE, stageWord, word } from '../registers/image';
 import * as R from '../registers/map';
 
-/** Those before `Convert` each write a byte: the eight of the inputs' settings, and the one for the supply. */
+/** Those before `Convert` each write a byte. The last of the inputs' eight holds D's flags. */
 const enum Phase {
-  WriteSupply = 8,
+  WriteSupply,
+  WriteLowLimit,
+  WriteHighLimit,
+  WriteSettings,
+  ClearFlags = WriteSettings + 7,
   Convert,
   Read,
 }
@@ -28,6 +33,7 @@ const CLIPPED: i32 = 0xffff;
 const PAGE_BYTES: i32 = 8;
 const CHECKED_PAGE_BYTES: i32 = PAGE_BYTES + 2;
 const SETTINGS_ADDRESS: i32 = 0x08;
+const LOW_LIMIT_ADDRESS: i32 = 0x16;
 const SUPPLY_ADDRESS: i32 = 0x1c;
 const STAY_AWAKE: i32 = 0x40;
 /** 16 bits, and the input's transistor both disabled and off, so that no one wrong bit turns it on. */
@@ -35,6 +41,7 @@ const FIRST_SETTING: i32 = 0x40;
 const HIGH_RANGE: i32 = 0x0100;
 /** The alarms' bits may be anything. The power-on flag must be clear. */
 const SETTING_BITS: i32 = 0x81cf;
+const ALARM_FLAGS: i32 = 0x30;
 /** 80 µs for each of 64 bits, and 160 µs to wake. */
 const CONVERSION_MS: i32 = 6;
 const CYCLE_MS: i32 = 1000;
@@ -62,6 +69,19 @@ function wantedSettings(converter: Converter, input: i32): i32 {
     : FIRST_SETTING | HIGH_RANGE;
 }
 
+function addressToWrite(phase: i32): i32 {
+  if (phase >= Phase.WriteSettings) return SETTINGS_ADDRESS + phase - Phase.WriteSettings;
+  return phase == Phase.WriteSupply ? SUPPLY_ADDRESS : LOW_LIMIT_ADDRESS + phase - Phase.WriteLowLimit;
+}
+
+function byteToWrite(converter: Converter): i32 {
+  const phase = converter.phase;
+  if (phase == Phase.WriteSupply) return <i32>converter.awake * STAY_AWAKE;
+  if (phase < Phase.WriteSettings) return phase == Phase.WriteLowLimit ? 0xff : 0;
+  const place = phase - Phase.WriteSettings;
+  return (wantedSettings(converter, place >> 1) >> (8 * (place & 1))) & 0xff;
+}
+
 function endCommand(converter: Converter, transaction: Transaction): void {
   transaction.begin(Select.Proceed, 0);
   if (converter.phase != Phase.Convert) return transaction.run(2);
@@ -84,14 +104,11 @@ function start(converter: Converter, transaction: Transaction): bool {
     transaction.put(converts ? ALL_INPUTS : 0);
     transaction.put(converts ? PRESET_ONES : 0);
   } else {
-    const forSupply = phase == Phase.WriteSupply;
-    if (forSupply) converter.awake = isSupplied(converter);
+    if (phase == Phase.WriteSupply) converter.awake = isSupplied(converter);
     transaction.command(converter.rom, WRITE_MEMORY);
-    transaction.put(forSupply ? SUPPLY_ADDRESS : SETTINGS_ADDRESS + phase);
+    transaction.put(addressToWrite(phase));
     transaction.put(0);
-    transaction.put(
-      forSupply ? <i32>converter.awake * STAY_AWAKE : wantedSettings(converter, phase >> 1) >> (8 * (phase & 1)),
-    );
+    transaction.put(byteToWrite(converter));
   }
   transaction.run(phase == Phase.Read ? 2 * CHECKED_PAGE_BYTES : 1);
   return true;
@@ -109,6 +126,7 @@ function takePages(converter: Converter, results: usize): void {
     // A parasite that the pull-up cannot feed is reset by each conversion.
     if (held != wantedSettings(converter, input)) return converter.fail(R.QUALITY_SENSOR_RESET);
   }
+  if (!(load<u8>(settings, PAGE_BYTES - 1) & ALARM_FLAGS)) return converter.fail(R.QUALITY_STALE);
   const record = converter.index * R.CONVERTER_STRIDE;
   for (let input = 0; input < INPUTS; input++) {
     const result: i32 = load<u16>(results + 2 * input);
@@ -118,7 +136,7 @@ function takePages(converter: Converter, results: usize): void {
   converter.failures = 0;
   if (load<i64>(results) == -1) converter.invalidate(R.QUALITY_OUT_OF_RANGE);
   else converter.publishRecord(CYCLE_MS);
-  converter.phase = converter.awake == isSupplied(converter) ? Phase.Convert : Phase.WriteSupply;
+  converter.phase = converter.awake == isSupplied(converter) ? Phase.ClearFlags : Phase.WriteSupply;
   converter.dueUs = converter.convertUs + CYCLE_MS * 1000;
   converter.restUntilNextSample();
 }
@@ -129,8 +147,10 @@ function finish(converter: Converter, transaction: Transaction): void {
   if (phase == Phase.Read) return takePages(converter, reply);
   if (converter.crcEnd >= 0) {
     converter.crcEnd = -1;
+    // It sends back what it has stored.
+    if (phase == Phase.ClearFlags && load<u8>(reply, 1) & ALARM_FLAGS) return converter.fail(R.QUALITY_ABSENT);
     converter.phase++;
-    if (phase == Phase.Convert) converter.convertUs = converter.readyUs = nowUs;
+    if (phase == Phase.Convert) converter.readyUs = nowUs;
     return;
   }
   const covered = phase == Phase.Convert ? 3 : 4;
@@ -138,6 +158,7 @@ function finish(converter: Converter, transaction: Transaction): void {
   const heard: i32 = load<u8>(reply);
   if (heard != (crc & 0xff)) return converter.fail(heard == 0xff ? R.QUALITY_ABSENT : R.QUALITY_CRC_ERRORS);
   converter.crcEnd = <i16>(crc >> 8);
+  if (phase == Phase.ClearFlags) converter.convertUs = nowUs;
   converter.dueUs = AT_ONCE;
 }
 

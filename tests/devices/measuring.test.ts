@@ -80,7 +80,7 @@ describe('a DS2450', () => {
         board.advance(1.4);
         expect([code, slot, happened(), model.outputs]).toEqual([code, slot, true, 0]);
         expect(words(CONVERTER, 5)).toEqual([125 * slot, ...READING.slice(1)]);
-        expect(model.memory.toString('hex', 0x10)).toBe('00ff'.repeat(4) + '00'.repeat(8));
+        expect(model.memory.toString('hex', 0x10)).toBe('00ff'.repeat(3) + 'ff00' + '00'.repeat(8));
       }
     }
   });
