@@ -16,9 +16,11 @@ export const FROM_CHIP: i32 = 1;
 
 const REFERENCE_CELSIUS: f32 = 20;
 const MIN_SPAN_MILLIVOLTS: i32 = 10;
-/** What a probe can read, from −80 to 150 %, in 0.01 %. */
-const MIDDLE: f32 = 3500;
-const REACH: f32 = 11_500;
+/** What a probe can read, in 0.01 %. */
+const LOWEST: f32 = -2500;
+const HIGHEST: f32 = 13_000;
+/** In an ADS1115's two finest ranges, which an open input is beyond. */
+const LOWEST_IN_A_FINE_RANGE: f32 = -8000;
 /** A move that hum alone does not give a mean. */
 const STEADY: f32 = 50;
 
@@ -82,10 +84,14 @@ function stageValue(result: R.AnalogRecord, setting: R.AnalogSettingRecord, read
   if (min(zero, full) == NO_VALUE || abs(full - zero) < MIN_SPAN_MILLIVOLTS) return R.QUALITY_NOT_CALIBRATED;
   const scale = <f32>10000 / <f32>(full - zero);
   const value = (compensated - <f32>zero) * scale;
-  if (abs(value - MIDDLE) > REACH) return R.QUALITY_OUT_OF_RANGE;
+  const isFine = setting.source != 0 && <i32>setting.range >= R.ANALOG_SETTING_RANGE_MV512;
+  const lowest = isFine ? LOWEST_IN_A_FINE_RANGE : LOWEST;
+  if (value < lowest || value > HIGHEST) return R.QUALITY_OUT_OF_RANGE;
   // A probe that is plugged or unplugged among the samples leaves a mean that looks like a reading.
-  const furthest = max(abs(value + reading.above * scale - MIDDLE), abs(value - reading.below * scale - MIDDLE));
-  if (furthest > REACH && abs(reading.move * scale) > STEADY) return R.QUALITY_OUT_OF_RANGE;
+  const one = value + reading.above * scale;
+  const other = value - reading.below * scale;
+  const hasStrays = min(one, other) < lowest || max(one, other) > HIGHEST;
+  if (hasStrays && abs(reading.move * scale) > STEADY) return R.QUALITY_OUT_OF_RANGE;
   result.value = <i16>(<i32>nearest(value));
   return R.QUALITY_GOOD;
 }

@@ -47,7 +47,7 @@ export class Gate {
   /** The period's change from dry to full, and the shortest that the probe can make; 0 while not calibrated. */
   private span: i32;
   private shortestPeriod: i32;
-  /** That of the last gate that was kept. */
+  /** That of the last gate that was kept; 0 if there is none. */
   private soundPeriod: i32;
   /** A bit for each part. */
   private spikes: i32;
@@ -62,10 +62,14 @@ export class Gate {
   /** Takes the calibration points, in 0.1 Hz. */
   calibrate(dry: i32, full: i32): void {
     const span = dry && full ? abs(periodAt(full) - periodAt(dry)) : 0;
-    if (span != this.span) this.taintedGates = 0;
-    this.span = span;
     // An oscillator that has lost its probe runs fast, and all of that is only a few points below empty.
-    this.shortestPeriod = span ? (periodAt(max(dry, full)) >> 2) * 3 : 0;
+    const shortestPeriod = span ? (periodAt(max(dry, full)) >> 2) * 3 : 0;
+    if (span == this.span && shortestPeriod == this.shortestPeriod) return;
+    this.span = span;
+    this.shortestPeriod = shortestPeriod;
+    // The gates that are kept are judged anew.
+    this.taintedGates = this.soundPeriod = 0;
+    for (let age = this.gatesWithSignal - 1; age > 0; age--) this.checkForLeap(age);
   }
 
   /** For a `frequency` of a calibrated probe: `good`, or why no water made it. */
@@ -104,7 +108,8 @@ export class Gate {
     this.frequency = 0;
     const spikes = popcnt(this.spikes & KEPT_PARTS_MASK);
     this.unsteady = spikes > (this.unsteady ? 0 : MAX_SPIKES);
-    this.checkForLeap();
+    if (this.gatesWithSignal < JUDGING_GATES) this.soundPeriod = 0;
+    else this.checkForLeap(1);
     this.dropOutlier();
     if (this.gatesWithSignal == KEPT_GATES) this.average();
   }
@@ -113,16 +118,16 @@ export class Gate {
     return changetype<Count>(this.counts + age * COUNT_BYTES);
   }
 
-  /** On the gate before the newest, whose parts have just been judged. */
-  private checkForLeap(): void {
-    const count = this.countAt(1);
+  /** On each gate in its turn, once its parts have been judged. */
+  private checkForLeap(age: i32): void {
+    const count = this.countAt(age);
     if (this.taintedGates) this.taintedGates--;
     if (count.edges == 0) return;
     const twoEdges = (count.period / count.edges) << 1;
-    const leap = abs(count.period - this.soundPeriod) - twoEdges;
+    const leap = this.soundPeriod ? abs(count.period - this.soundPeriod) - twoEdges : 0;
     const isTooFast = count.period + twoEdges < this.shortestPeriod;
     this.soundPeriod = count.period;
-    if (this.gatesWithSignal <= JUDGING_GATES || this.span == 0) return;
+    if (this.span == 0) return;
     if (!isTooFast && leap <= max(this.span / LEAP_DIVISOR, count.period / OUTLIER_DIVISOR)) return;
     this.taint = isTooFast ? R.QUALITY_OUT_OF_RANGE : R.QUALITY_PROBE_FAULT;
     this.taintedGates = KEPT_GATES - 1;
