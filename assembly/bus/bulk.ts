@@ -10,12 +10,13 @@ import { Bus } from './bus';
 const MAY_WAIT_US: i32 = 500_000;
 /** Between two branches, each channel has time for a transaction. */
 const TURN_MS_FOR_EACH_CHANNEL: i32 = 25;
+const LOOK_AGAIN_MS: i32 = 50;
 
 export function requestBulk(bus: Bus, routine: BulkRoutine): void {
   const bulk = bulks.at(bus.index);
   bulk.routine = routine;
   bulk.dueUs = nowUs;
-  bulk.commanded = true;
+  bulk.commanded = bulk.fresh = true;
   let branch = TRUNK;
   do bulk.branches |= (<u64>1) << branch;
   while ((branch = nextBranch(bus.index, branch)) != TRUNK);
@@ -26,6 +27,14 @@ export function requestBulk(bus: Bus, routine: BulkRoutine): void {
 export function isBetweenCycles(bus: Bus): bool {
   const bulk = bulks.at(bus.index);
   return bulk.awaited && bulk.cyclic && !bulk.routine.isUnfinished(bus.wire, false);
+}
+
+/** For one that is due. A command lets the last be read first, or a master that repeats it would stop the readings. */
+export function bulkMayStart(bus: Bus): bool {
+  const bulk = bulks.at(bus.index);
+  if (!bulk.fresh || !bulk.routine.isUnfinished(bus.wire, false)) return true;
+  bulk.dueUs = afterMs(LOOK_AGAIN_MS);
+  return false;
 }
 
 export function bulkIsOverdue(bus: Bus): bool {
@@ -43,6 +52,7 @@ export function settleBulkCommand(bus: Bus): void {
 export function startBulk(bus: Bus): void {
   const bulk = bulks.at(bus.index);
   bulk.dueUs = NEVER;
+  bulk.fresh = false;
   const waiting = bulk.branches;
   const later = waiting & ((<u64>-2) << bulk.lastBranch);
   const branch = waiting ? <i32>ctz(later ? later : waiting) : TRUNK;
@@ -50,7 +60,6 @@ export function startBulk(bus: Bus): void {
   bulk.branches &= ~((<u64>1) << branch);
   bulk.awaited = bulk.branches != 0;
   bulk.routine.start(bus.wire);
-  if (bulk.cyclic) bus.wire.longestWaitMs *= <i32>popcnt(bulk.branches) + 1;
 }
 
 /** True while it keeps the bus. */

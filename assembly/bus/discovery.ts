@@ -1,6 +1,6 @@
 // Keeps the roster true: whole searches at intervals, a probe for keys, and a pass for each device in doubt.
 import { create, createTable } from '../core/arena';
-import { afterMs, NEVER, nowUs } from '../core/clock';
+import { afterMs, NEVER, nowUs, ticks } from '../core/clock';
 import { familyOf } from '../onewire/crc';
 import { Outcome } from '../onewire/outcome';
 import { SEARCH_ROM } from '../onewire/pass';
@@ -22,6 +22,9 @@ const ROUND_SLACK_US: i32 = 1_200_000;
 const PACED_ROUND_US: i32 = 5_400_000;
 /** With more devices than this, the time to find one counts for more than the time of a bulk cycle. */
 const CROWD: i32 = 32;
+/** Where bulk cycles are longer than the first, a round takes about the second. */
+const LONG_CYCLE_TICKS: i32 = 11;
+const LONG_CYCLES_ROUND_TICKS: i32 = 40;
 const URGENT_PASSES: i32 = 3;
 
 let keyFamily: i32 = 0;
@@ -50,6 +53,8 @@ export class Discovery {
   /** From when the round's next pass is late. */
   private lateUs: i64;
   private wire: Wire;
+  /** When the last bulk cycle began. */
+  private cycleTick: i32;
   private round: Scan;
   private probe: Scan;
   private verifying: Device;
@@ -99,6 +104,10 @@ export class Discovery {
     const most = this.mostDevices;
     const hasLost = deviceCount(this.wire) < most;
     this.passCredit = most > CROWD ? most / (hasLost ? 2 : 3) + 1 : min(max((most - 13) >> 1, hasLost ? 8 : 3), 8);
+    const cycleTicks = min(ticks - this.cycleTick, LONG_CYCLES_ROUND_TICKS);
+    this.cycleTick = ticks;
+    if (cycleTicks > LONG_CYCLE_TICKS)
+      this.passCredit = max(this.passCredit, (most * cycleTicks) / LONG_CYCLES_ROUND_TICKS);
   }
 
   startRoundPass(): void {
@@ -207,11 +216,13 @@ export class Discovery {
       if (!device.seen && !this.round.abandoned && !this.isProbedKey(device)) this.doubt(device);
       device.seen = false;
     }
-    this.searchedOnce = true;
     this.lateUs = this.round.startedUs + ROUND_SLACK_US + PACED_ROUND_US;
     // A short ends a search at once. The next must not follow so soon as to count a second miss, and then goes first.
     this.urgentPasses = wire.shorted ? R.DEVICE_COUNT : 0;
-    if (wire.shorted) this.round.startedUs = nowUs;
+    // The first has nobody to miss, and may have met no more than a device's answer to what came before the restart.
+    if (wire.shorted)
+      this.round.startedUs = this.searchedOnce ? nowUs : afterMs(FAST_ROUND_INTERVAL_MS - MIN_ROUND_INTERVAL_MS);
+    this.searchedOnce = true;
     setWord(R.BUS_SEARCHES + wire.record, word(R.BUS_SEARCHES + wire.record) + 1);
   }
 }

@@ -8,7 +8,7 @@ import { Chore, hasPendingChore, pendingChore } from '../onewire/chore';
 import { Outcome } from '../onewire/outcome';
 import { Select } from '../onewire/transaction';
 import { BUSES, Wire, wires } from '../onewire/wire';
-import { bulkIsOverdue, continueBulk, isBetweenCycles, settleBulkCommand, startBulk } from './bulk';
+import { bulkIsOverdue, bulkMayStart, continueBulk, isBetweenCycles, settleBulkCommand, startBulk } from './bulk';
 import { Bus, buses, Job } from './bus';
 import { discoveries } from './discovery';
 import { cyclesSupply, showsShort, watchForShort } from './health';
@@ -93,7 +93,7 @@ function startUrgent(bus: Bus): Job {
     }
   }
   const bulk = bulks.at(bus.index);
-  if (bulk.dueUs <= nowUs) return startBulkCycle(bus);
+  if (bulk.dueUs <= nowUs && bulkMayStart(bus)) return startBulkCycle(bus);
   // A full bus leaves no gaps, so a search that is late takes turns with the channels.
   // Bulk conversions give it passes between their cycles instead.
   const inCycle = bulk.awaited || bus.lastJob == Job.Bulk;

@@ -35,6 +35,8 @@ export class Bulk {
   /** The bus converts in no other way, so one follows as soon as the last has been read. */
   cyclic: bool;
   commanded: bool;
+  /** That command has yet to begin. */
+  fresh: bool;
 }
 
 export const bulks = createTable<Bulk>(BUSES);

@@ -1,6 +1,7 @@
 // A feature's code takes RAM only once it is used, and where there is none it is refused while the rest goes on.
 import { describe, expect, it } from 'vitest';
 import { instantiate } from '../../host/virtual/firmware.js';
+import { doctorOf } from './doctor.js';
 import { blocks, boot, Command, exceptionOf, oneBus, Quality, romOf } from './rig.js';
 
 const rom = romOf(1);
@@ -59,6 +60,9 @@ describe('a board with no RAM to spare', () => {
     rig.advance(3);
     expect([rig.get('monitorBinding.rom'), rig.get('monitor.quality')]).toEqual([monitor, Quality.noMemory]);
     expect(rig.celsius(rom)).toBe(21.5);
+    const said = await doctorOf(rig);
+    expect(said).toMatch(/warning, board: .* for lack of memory\. Switch off a feature/);
+    expect(said).toMatch(/fault, monitor 0: The board has no RAM for its driver/);
     limitHeap(used + 65536);
     rig.until(() => rig.get('monitor.quality') === Quality.good, 3);
     expect(rig.board.heap.used).toBeGreaterThan(used);
@@ -77,6 +81,9 @@ describe('a board with no RAM to spare', () => {
       rig.get(path),
     );
     expect(qualities).toEqual(Array(4).fill(Quality.noMemory));
+    const said = await doctorOf(rig);
+    for (const subject of ['channel 0', 'analog 1', 'sweep'])
+      expect(said).toMatch(new RegExp(`fault, ${subject}.*"no memory"\\. Switch off a feature`));
     expect(rig.get('board.logicRestarts')).toBe(0);
   });
 });

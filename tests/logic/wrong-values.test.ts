@@ -1,6 +1,7 @@
 // Plants that would give a wrong value marked good, and others of the same kinds.
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { doctorOf } from './doctor.js';
 import { boot, Command, exceptionOf, oneBus, Quality, romOf, wideWords } from './rig.js';
 
 const rom = romOf(1);
@@ -91,6 +92,12 @@ describe('a tank or a probe that has a thermometer', () => {
     rig.apply({ reboot: true });
     rig.advance(3);
     expect([rig.channelOf(other), ...qualities()]).toEqual([0, Quality.otherSensor, Quality.otherSensor]);
+    const said = await doctorOf(rig);
+    for (const subject of ['tank 1', 'analog 1'])
+      expect(said).toMatch(
+        new RegExp(`fault, ${subject}: .*--temperature-channel to none, and then to the channel again`),
+      );
+    expect(said).not.toMatch(/Mend that sensor/);
     for (const channel of [0, 1]) rig.set('analogSetting.temperatureChannel', channel);
     rig.advance(1);
     expect(qualities()).toEqual([Quality.otherSensor, Quality.good]);
@@ -133,6 +140,29 @@ describe("a tank's signal", () => {
     rig.until(() => isGood(rig, 'tank.quality'), 2);
   });
 
+  it('that chatters near empty, where all of its error is a few points, is not good', async () => {
+    const rig = await boot({ tanks: [{ percent: 6, dry_hz: 150_000, full_hz: 13_000 }] }, 2);
+    rig.board.writeRegisters(5000, [...wideWords(1_500_000), ...wideWords(130_000)]);
+    for (let step = 0; step < 60; step++) {
+      rig.apply({ tank: 1, fault_hz: 300_000 });
+      rig.advance(0.006);
+      rig.apply({ tank: 1, fault_hz: null });
+      rig.advance(0.013);
+      if (isGood(rig, 'tank.quality')) expect(Math.abs(rig.get('tank.level') - 600)).toBeLessThan(300);
+    }
+    expect(rig.get('tank.quality')).toBe(Quality.probeFault);
+  });
+
+  it('that has been too fast stays out of the level when the calibration changes', async () => {
+    const rig = await bootTank({});
+    rig.apply({ tank: 1, fault_hz: 200_000 });
+    rig.advance(0.25);
+    rig.apply({ tank: 1, fault_hz: null });
+    rig.advance(0.3);
+    rig.set('tankSetting.fullFrequency', 199_999);
+    expect(rig.watch(() => Math.round(rig.get('tank.level') / 10), 1.5).slice(0, 2)).toEqual([-3277, 400]);
+  });
+
   it('that leaps is not good on its way', async () => {
     const rig = await bootTank({});
     rig.apply({ tank: 1, percent: 90 });
@@ -148,6 +178,16 @@ describe("a tank's signal", () => {
     rig.apply({ tank: 1, ...keys });
     expect(rig.watch(() => rig.get('tank.quality'), 5)).toEqual([Quality.good]);
   });
+});
+
+it.each([
+  [1500, 2500],
+  [3000, 1500],
+])('a probe that is calibrated from %i to %i mV is not good while it floats', async (zero, full) => {
+  const rig = await boot({ analog: [{ millivolts: 2000, connected: false }] }, 0.1);
+  rig.board.writeRegisters(5500, [1, zero, full]);
+  expect(rig.watch(() => rig.get('analog.value'), 1)).toEqual([-0x8000]);
+  expect(rig.get('analog.quality')).toBe(Quality.outOfRange);
 });
 
 it('a probe that is unplugged among its samples gives no value in between', async () => {

@@ -12,8 +12,15 @@ import { beginWait, CLONE_CONVERSION_MS, MAX_CONVERSION_MS, waitMs, wantsMeasuri
 import { answersLow, CONVERT_T, pollSaysDone, startPoll } from './protocol';
 import { nextSensor, Phase, Proof, Thermometer } from './thermometer';
 
+/** What a cycle may take beside its wait, before the bus counts as behind. */
+export const CYCLE_WORK_MS: i32 = 1250;
+/** A read of so many ticks ago was that of the conversion before. */
+const RECENT_TICKS: i32 = 20;
+
 @unmanaged
 class Conversion {
+  /** When the first of its sensors began to convert. */
+  sampleUs: i64;
   /** NEVER until the command has gone out. */
   startUs: i64;
   holdMs: i32;
@@ -33,9 +40,9 @@ export function reviewConversions(wire: Wire): void {
     if (sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE)) wire.parasite = true;
     if (sensor.asksToPoll) polling = true;
   }
-  wire.longestWaitMs = CLONE_CONVERSION_MS;
   const bulk = bulks.at(wire.index);
   bulk.cyclic = wire.parasite || polling;
+  if (!bulk.cyclic || !wire.longestWaitMs) wire.longestWaitMs = CLONE_CONVERSION_MS;
   // Those that wait for a bulk conversion get one last.
   if (bulk.awaited && !bulk.cyclic) bulk.dueUs = min(bulk.dueUs, afterMs(100));
 }
@@ -68,24 +75,53 @@ function isUnfinished(wire: Wire, untilPublished: bool): bool {
   return false;
 }
 
+/** The next sample counts from this for all, or those that are due first would sweep the others along unproved. */
+export function lastSampleUs(wire: Wire): i64 {
+  return conversions.at(wire.index).sampleUs;
+}
+
+/** Takes a sensor into the conversion that is about to begin. */
+function include(sensor: Thermometer, wire: Wire): void {
+  // It may miss this command, so a conversion that has begun and has not been read keeps its date.
+  if (sensor.phase == Phase.ConvertT && !sensor.acknowledged) sensor.convertUs = nowUs;
+  // One that is only swept along must not ask for the next conversion in its turn.
+  if (sensor.resting && !bulks.at(wire.index).commanded && sensor.ticksSinceRead < RECENT_TICKS) sensor.rested = false;
+  queues.at(wire.index).release(sensor);
+  sensor.phase = Phase.InBulk;
+}
+
 function start(wire: Wire): void {
-  let longestMs = 0;
+  const conversion = conversions.at(wire.index);
+  conversion.sampleUs = nowUs;
+  let holdMs = 0;
+  let slowestMs = CLONE_CONVERSION_MS;
+  let branches: u64 = 0;
   let polls = false;
   for (let sensor = nextSensor(wire, null); sensor != null; sensor = nextSensor(wire, sensor)) {
     sensor.knownIdle = sensor.timed = false;
-    if (sensor.phase < Phase.ConvertT || sensor.branch != wire.link.branch) continue;
-    // One that is only swept along must not ask for the next conversion in its turn.
-    if (sensor.resting && !bulks.at(wire.index).commanded) sensor.rested = false;
-    queues.at(wire.index).release(sensor);
-    sensor.phase = Phase.InBulk;
-    longestMs = max(longestMs, waitMs(sensor));
+    const ownMs = waitMs(sensor);
+    slowestMs = max(slowestMs, ownMs);
+    branches |= (<u64>1) << sensor.branch;
+    if (sensor.branch != wire.link.branch) continue;
+    if (sensor.phase < Phase.ConvertT) {
+      sensor.mayLag = true;
+      continue;
+    }
+    include(sensor, wire);
+    conversion.sampleUs = min(conversion.sampleUs, sensor.convertUs);
+    // A slow sensor that has a supply of its own finishes while the others are read.
+    const drawsPower = sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE) || wire.forcesStrongPullUp;
+    holdMs = max(holdMs, drawsPower ? ownMs : min(ownMs, CLONE_CONVERSION_MS));
     if (isPolled(sensor)) polls = true;
   }
-  const conversion = conversions.at(wire.index);
+  const isBehind = nowUs - conversion.startUs > <i64>(100 * wire.samplingPeriod + slowestMs + CYCLE_WORK_MS) * 1000;
   conversion.startUs = NEVER;
   conversion.polls = polls && !wire.parasite;
-  conversion.holdMs = wire.parasite ? longestMs : 0;
-  wire.longestWaitMs = max(longestMs, CLONE_CONVERSION_MS);
+  conversion.holdMs = wire.parasite ? holdMs : 0;
+  // The branches take turns.
+  const cycleMs = bulks.at(wire.index).cyclic ? slowestMs * <i32>popcnt(branches) : slowestMs;
+  if (cycleMs > wire.longestWaitMs || (isBehind && bulks.at(wire.index).cyclic)) wire.noteLongHold();
+  wire.longestWaitMs = cycleMs;
   const transaction = wire.transaction;
   transaction.begin(Select.Skip, 0);
   transaction.put(CONVERT_T);
@@ -94,8 +130,6 @@ function start(wire: Wire): void {
 }
 
 function scheduleRead(sensor: Thermometer, startUs: i64, polledMs: i32): void {
-  // It may have missed this command, so its value is dated by the one that it has answered.
-  if (!sensor.acknowledged) sensor.convertUs = startUs;
   sensor.fromBulk = true;
   beginWait(sensor, startUs);
   if (polledMs == 0 || polledMs > MAX_CONVERSION_MS) return;

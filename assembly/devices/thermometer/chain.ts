@@ -1,13 +1,14 @@
 // Chain mode: only the first DS28EA00 that is not yet "done" answers a conditional read, which gives cable order.
 import { createTable } from '../../core/arena';
+import { TRUNK } from '../../onewire/branch';
 import { Chore, createChore } from '../../onewire/chore';
-import { isValidRom } from '../../onewire/crc';
+import { familyOf, isValidRom } from '../../onewire/crc';
 import { Outcome } from '../../onewire/outcome';
 import { Select } from '../../onewire/transaction';
 import { BUSES, Wire } from '../../onewire/wire';
 import { setWord, word } from '../../registers/image';
 import * as R from '../../registers/map';
-import { nextSensor, THERMOMETERS, thermometers } from './thermometer';
+import { nextSensor, Thermometer, THERMOMETERS, thermometers } from './thermometer';
 
 const enum Phase {
   /** An earlier numbering may have been cut short. */
@@ -18,6 +19,7 @@ const enum Phase {
   ChainOff,
 }
 
+const DS28EA00: i32 = 0x42;
 const CONDITIONAL_READ_ROM: i32 = 0x0f;
 const CHAIN: i32 = 0x99;
 const CONTROL_OFF: i32 = 0x3c;
@@ -29,6 +31,8 @@ const CONFIRMATION: u8 = 0xaa;
 class Chain {
   rom: u64;
   phase: Phase;
+  /** The sensor that is being told by its id what would otherwise go to all. */
+  addressee: Thermometer | null;
 }
 
 const chains = createTable<Chain>(BUSES);
@@ -38,6 +42,13 @@ function forgetPositions(wire: Wire): void {
   for (let sensor = nextSensor(wire, null); sensor != null; sensor = nextSensor(wire, sensor)) {
     sensor.setDetail(R.CHANNEL_DETAIL_CHAIN_POSITION, 0);
   }
+}
+
+function nextInChain(wire: Wire, after: Thermometer | null): Thermometer | null {
+  let sensor = nextSensor(wire, after);
+  while (sensor != null && (familyOf(sensor.rom) != DS28EA00 || sensor.branch != TRUNK))
+    sensor = nextSensor(wire, sensor);
+  return sensor;
 }
 
 function startStep(wire: Wire): bool {
@@ -51,7 +62,13 @@ function startStep(wire: Wire): bool {
     return true;
   }
   const control = phase == Phase.ChainOn ? CONTROL_ON : phase == Phase.ChainDone ? CONTROL_DONE : CONTROL_OFF;
-  transaction.begin(phase == Phase.ChainDone ? Select.Match : Select.Skip, chain.rom);
+  if (phase == Phase.ChainDone) transaction.begin(Select.Match, chain.rom);
+  else if (wire.router == null) transaction.begin(Select.Skip, 0);
+  else {
+    // A DS2409 would take the command for its Discharge, which resets the parasites on its branches.
+    if (chain.addressee == null) chain.addressee = nextInChain(wire, null);
+    transaction.begin(Select.Match, chain.addressee == null ? 0 : chain.addressee!.rom);
+  }
   transaction.put(CHAIN);
   transaction.put(control);
   transaction.put(~control);
@@ -72,6 +89,11 @@ function finishStep(wire: Wire, outcome: Outcome): bool {
   const reply = wire.transaction.reply;
   const chain = chains.at(wire.index);
   const phase = chain.phase;
+  if (chain.addressee != null) {
+    const goesOn = phase != Phase.ChainOn || (outcome == Outcome.Done && load<u8>(reply) == CONFIRMATION);
+    chain.addressee = goesOn ? nextInChain(wire, chain.addressee) : null;
+    if (chain.addressee != null) return false;
+  }
   if (phase == Phase.ChainOff) {
     wire.setFlag(R.BUS_FLAGS_CHAIN_PENDING, false);
     return false;

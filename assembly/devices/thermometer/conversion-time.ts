@@ -27,6 +27,8 @@ const POLL_OVERSHOOT_MS: i32 = 4;
 class Stopwatch {
   freeFromUs: i64;
   holder: Thermometer;
+  /** What the holder's last poll took. */
+  polledMs: i32;
 }
 
 const stopwatches = createTable<Stopwatch>(BUSES);
@@ -92,14 +94,19 @@ export function wantsMeasuring(sensor: Thermometer): bool {
  * one would be timed. So a time counts only if the conversion before was polled to its end too.
  */
 export function takePolledTime(sensor: Thermometer, elapsedMs: i32): void {
+  const wire = sensor.wire!;
+  const stopwatch = stopwatches.at(wire.index);
+  // A fault of the line can end a poll early, so a time that is to be stored must come twice.
+  const repeats =
+    stopwatch.holder == sensor && abs(elapsedMs - stopwatch.polledMs) <= POLL_OVERSHOOT_MS + elapsedMs / 32;
+  if (!repeats && sensor.command == R.COMMAND_CODE_MEASURE_CONVERSION) sensor.timed = false;
   if (sensor.timed) sensor.measuredMs = <u16>elapsedMs;
   else if (elapsedMs > waitMs(sensor) + POLL_OVERSHOOT_MS) sensor.needsMeasuring = true;
   sensor.knownIdle = true;
   if (!sensor.needsMeasuring) return;
-  const wire = sensor.wire!;
-  const stopwatch = stopwatches.at(wire.index);
   stopwatch.freeFromUs = afterMs(MEASURE_GAP_MS + (bulks.at(wire.index).cyclic ? 2 * wire.longestWaitMs : 0));
   stopwatch.holder = sensor;
+  stopwatch.polledMs = elapsedMs;
 }
 
 export function showSlowness(sensor: Thermometer): void {

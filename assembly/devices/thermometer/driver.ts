@@ -2,12 +2,13 @@
 import { bulks } from '../../channels/bulk';
 import { AT_ONCE } from '../../channels/channel';
 import { createDriver, Notice } from '../../channels/driver';
-import { nowUs } from '../../core/clock';
+import { afterMs, nowUs } from '../../core/clock';
 import { checkScratchpad, SCRATCHPAD_BYTES } from '../../onewire/scratchpad';
 import { Transaction } from '../../onewire/transaction';
 import * as R from '../../registers/map';
 import { convertAll, joinsBulk, reviewConversions } from './bulk';
 import { beginWait, MAX_CONVERSION_MS, takePolledTime, wantsMeasuring } from './conversion-time';
+import { planReadBefore, takeReadBefore } from './dating';
 import { decodeScratchpad } from './decode';
 import { configFor } from './ds18b20';
 import { askFlag, planProof, showAlarmAnswer, takeFlag, trialMark, trialWritten } from './proof';
@@ -19,6 +20,7 @@ import {
   READ_POWER_SUPPLY,
   READ_SCRATCHPAD,
   RECALL_EEPROM,
+  signatureOf,
   startPoll,
   WRITE_SCRATCHPAD,
 } from './protocol';
@@ -81,6 +83,7 @@ function startPhase(sensor: Thermometer, transaction: Transaction): void {
 function start(sensor: Thermometer, transaction: Transaction): bool {
   if (sensor.phase == Phase.ConvertT) {
     if (sensor.doubted || sensor.rested || !sensor.settled) planProof(sensor);
+    if (sensor.mayLag) planReadBefore(sensor);
     if (sensor.phase == Phase.ConvertT && joinsBulk(sensor)) return false;
   }
   startPhase(sensor, transaction);
@@ -114,9 +117,12 @@ function polled(sensor: Thermometer, done: bool): void {
   sensor.wire!.noteLongHold();
   if (done) {
     takePolledTime(sensor, elapsedMs);
-    sensor.proof = <u8>Proof.Given;
     sensor.readyUs = nowUs;
-    sensor.phase = Phase.ReadResult;
+    // A sensor that is cut off, or misread, also stops saying busy. So only one that has no flag is taken at its word.
+    sensor.phase = sensor.proof == Proof.Awaited ? Phase.FlagAfter : Phase.ReadResult;
+    if (!sensor.hasAlarmFlag) sensor.proof = <u8>Proof.Given;
+    const earlyMs = <i32>sensor.datasheetMs + 1 - elapsedMs;
+    if (earlyMs > 0 && !sensor.needsMeasuring) sensor.dueUs = afterMs(earlyMs);
   } else if (elapsedMs > MAX_CONVERSION_MS) {
     sensor.giveUp(R.QUALITY_PROBE_FAULT);
     sensor.suspectRepeats();
@@ -130,6 +136,7 @@ function scratchpadRead(sensor: Thermometer, bytes: usize): void {
   const reading = changetype<Reading>(READING);
   decodeScratchpad(sensor.variant, bytes, reading);
   if (sensor.phase == Phase.ReadResult) judgeConversion(sensor, bytes, reading);
+  else if (sensor.phase == Phase.ReadBefore) takeReadBefore(sensor, signatureOf(bytes));
   else if (sensor.phase == Phase.ReadStored) {
     sensor.failures = 0;
     takeStored(sensor, bytes, reading);
@@ -173,6 +180,8 @@ function finish(sensor: Thermometer, transaction: Transaction): void {
     default:
       scratchpadRead(sensor, transaction.reply);
   }
+  // Its value is ageing, so it must not miss a bulk conversion while it is set up again.
+  if (sensor.phase < Phase.WriteMark && !sensor.failures && sensor.quality == R.QUALITY_GOOD) sensor.dueUs = AT_ONCE;
 }
 
 function takeNotice(sensor: Thermometer, notice: Notice, quality: i32): void {

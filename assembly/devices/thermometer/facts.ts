@@ -35,6 +35,12 @@ const enum Fact {
   KnownIdle = 1 << 21,
   /** This conversion is timed from such a state. */
   Timed = 1 << 22,
+  /** A conversion may have ended since it was last read, other than the one that it is about to be asked for. */
+  MayLag = 1 << 23,
+  /** Its last step was like the one before. */
+  Ramping = 1 << 24,
+  /** Its next result may be of a conversion that began at a coarser resolution. */
+  MayBeCoarse = 1 << 25,
 }
 
 // prettier-ignore
@@ -88,6 +94,12 @@ export class ThermometerFacts extends Channel {
   @inline set knownIdle(on: bool) { this.note(Fact.KnownIdle, on); }
   get timed(): bool { return (this.facts & Fact.Timed) != 0; }
   @inline set timed(on: bool) { this.note(Fact.Timed, on); }
+  @inline get mayLag(): bool { return (this.facts & Fact.MayLag) != 0; }
+  @inline set mayLag(on: bool) { this.note(Fact.MayLag, on); }
+  @inline get ramping(): bool { return (this.facts & Fact.Ramping) != 0; }
+  @inline set ramping(on: bool) { this.note(Fact.Ramping, on); }
+  @inline get mayBeCoarse(): bool { return (this.facts & Fact.MayBeCoarse) != 0; }
+  @inline set mayBeCoarse(on: bool) { this.note(Fact.MayBeCoarse, on); }
 
   @inline
   private note(fact: Fact, on: bool): void {

@@ -1,8 +1,9 @@
-// Decides whether a scratchpad is of the conversion that was just asked for, and from when its age counts.
+// Decides whether a scratchpad is of the conversion that was just asked for.
 import { ticks } from '../../core/clock';
 import { word } from '../../registers/image';
 import * as R from '../../registers/map';
-import { CLONE_CONVERSION_MS, considerMeasuring, holdsPowerOnValue, mayBeSlow } from './conversion-time';
+import { considerMeasuring, holdsPowerOnValue, mayBeSlow } from './conversion-time';
+import { allowForLag, dateRepeat } from './dating';
 import { provesEach } from './proof';
 import { Proof, Thermometer } from './thermometer';
 
@@ -64,10 +65,7 @@ function judgeUnproven(sensor: Thermometer): bool {
   const mayPass = !sensor.doubted && !provesEach(sensor) && (sensor.acknowledged || !sensor.answersBusy);
   if (sensor.proven && (followedOn || mayPass) && !(sensor.moving && sensor.rested)) {
     accept(sensor, followedOn);
-    if (!sensor.moving) return true;
-    // A value that has stopped moving may be the last one again, from a part that has slowed down or missed its command.
-    sensor.readyUs = sensor.convertUs;
-    sensor.doubted = !followedOn && sensor.canProve;
+    if (sensor.moving) dateRepeat(sensor, followedOn);
     return true;
   }
   if (sensor.canProve || sensor.attempts == 0) return doubt(sensor);
@@ -81,6 +79,12 @@ function judgeUnproven(sensor: Thermometer): bool {
 /** False if another conversion must show that. */
 export function isFresh(sensor: Thermometer, signature: i32): bool {
   const changed = noteChange(sensor, signature);
+  // Nothing is to be done for bytes that change as they should, or that stay as they were once more.
+  if (changed == sensor.mayLag || sensor.proof != Proof.None) allowForLag(sensor, changed);
+  if (sensor.mayBeCoarse) {
+    sensor.mayBeCoarse = false;
+    if (changed) return doubt(sensor);
+  }
   // Writing the mark hides a reset that came just before.
   if (changed && sensor.markIsNew && holdsPowerOnValue(sensor)) sensor.proven = false;
   else if (changed && sensor.proof != Proof.Given) {
@@ -102,13 +106,4 @@ export function isFresh(sensor: Thermometer, signature: i32): bool {
   if (sensor.acknowledged) sensor.needsMeasuring = true;
   sensor.suspectRepeats();
   return doubt(sensor);
-}
-
-/** The wait is for the slowest that the part may be, so the age counts from when it is likely to have ended. */
-export function dateConversion(sensor: Thermometer, waitMs: i32): void {
-  const likelyMs = max(
-    sensor.measuredMs ? <i32>sensor.measuredMs : <i32>sensor.datasheetMs,
-    waitMs - CLONE_CONVERSION_MS,
-  );
-  sensor.readyUs = min(sensor.readyUs, sensor.convertUs + likelyMs * 1000);
 }

@@ -5,7 +5,6 @@ import { UNITS_PER_DEGREE } from './reading';
 import { Thermometer } from './thermometer';
 
 const MAX_DISAGREEMENTS: u8 = 3;
-const RAMP_STEPS: u8 = 2;
 /** A lone spike is two steps, and stays under the limit. Each conversion in agreement takes 1 off. */
 const DISTRUST_FOR_A_STEP: u8 = 2;
 const DISTRUST_LIMIT: u8 = 5;
@@ -34,7 +33,8 @@ export function isHeldBack(sensor: Thermometer, value: i32): bool {
   // A true step stays where it went, and a true ramp goes on. Two wrong values line up too often to count as one.
   const stays = abs(step) <= near;
   const goesOn = !stays && abs(step - stepBefore) <= near + abs(stepBefore) / 8;
-  sensor.rampSteps = goesOn ? min(sensor.rampSteps + 1, RAMP_STEPS) : 0;
+  const wentOn = sensor.ramping;
+  if (goesOn != wentOn) sensor.ramping = goesOn;
   if (!stays || sensor.distrust) {
     // A sensor that is dipped into hot water takes several large steps, all one way.
     const turns = abs(stepBefore) <= near || (step ^ stepBefore) < 0;
@@ -44,7 +44,7 @@ export function isHeldBack(sensor: Thermometer, value: i32): bool {
   // One that has contradicted itself gets no benefit of the doubt.
   else if (!judges || abs(value - sensor.last) <= (sensor.disagreements ? near : limit)) return false;
   if (goesOn || (stays && sensor.hasCandidate)) {
-    const confirmed = ++sensor.agreements > sensor.disagreements && (stays || sensor.rampSteps == RAMP_STEPS);
+    const confirmed = ++sensor.agreements > sensor.disagreements && (stays || wentOn);
     if (confirmed && !sensor.distrusted) return false;
   } else {
     if (sensor.hasCandidate && sensor.disagreements < MAX_DISAGREEMENTS) sensor.disagreements++;

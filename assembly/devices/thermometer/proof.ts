@@ -1,6 +1,7 @@
 // Bytes that a conversion has left as they were do not show that it ran. Where that matters, it is proved by the sensor's
 // alarm flag, which only the end of a conversion changes: limits are written that must turn the flag, and it is looked at
 // before and after. docs/quality.md says when.
+import { AT_ONCE } from '../../channels/channel';
 import { createTable } from '../../core/arena';
 import { ticks } from '../../core/clock';
 import { ALARM_SEARCH } from '../../onewire/pass';
@@ -13,15 +14,19 @@ import { Phase, Proof, Thermometer, wholeDegreesOf } from './thermometer';
 /** TH and TL beyond any temperature, the wrong way round and the right. */
 const ALWAYS_ALARM: u16 = 0x817e;
 const NEVER_ALARM: u16 = 0x7e81;
-/** A proof takes 46 ms of the bus. A sampling period with this many ticks for each sensor has room for one each time. */
+/** A proof takes about 60 ms of the bus. A sampling period with this many ticks for each sensor has room for one each time. */
 const ROOMY_TICKS: i32 = 2;
 /** Otherwise steady sensors take turns, the more seldom the more there are. */
 const LEAST_INTERVAL_TICKS: i32 = 20;
 const LONGEST_GAP_TICKS: i32 = 100;
+const NOISY_REPEATS: i32 = 2;
 
 @unmanaged
 class Turns {
   nextTick: i32;
+  /** The sensor whose flag was last asked for, and how often in a row it has not answered. */
+  asked: Thermometer;
+  silences: i32;
 }
 
 const turns = createTable<Turns>(BUSES);
@@ -64,20 +69,41 @@ export function trialWritten(sensor: Thermometer): void {
   sensor.flagIsOurs = sensor.markIsOld = true;
   if (sensor.wire!.has(R.BUS_FLAGS_ALARM_SEARCH_PENDING)) showAlarmAnswer(sensor, false);
   sensor.phase = Phase.FlagBefore;
+  // A bulk conversion in between would turn the flag.
+  sensor.dueUs = AT_ONCE;
 }
 
 export function askFlag(sensor: Thermometer): void {
   sensor.wire!.pass.start(ALARM_SEARCH, sensor.rom, 64, 64);
 }
 
+/** One wrong bit makes a sensor that answers seem silent, while no noise makes up an answer. */
+function mustAskAgain(sensor: Thermometer): bool {
+  const wire = sensor.wire!;
+  const turn = turns.at(wire.index);
+  if (turn.asked != sensor) turn.silences = 0;
+  turn.asked = sensor;
+  if (!wire.pass.arrived && turn.silences++ < <i32>sensor.proven + (wire.noise ? NOISY_REPEATS : 0)) return true;
+  turn.silences = 0;
+  return false;
+}
+
 export function takeFlag(sensor: Thermometer): void {
+  if (mustAskAgain(sensor)) {
+    sensor.dueUs = AT_ONCE;
+    return;
+  }
   const turned = sensor.wire!.pass.arrived != sensor.alarmFlag;
   if (turned) sensor.alarmFlag = !sensor.alarmFlag;
   if (sensor.phase == Phase.FlagAfter) {
     if (turned) sensor.proof = <u8>Proof.Given;
     sensor.phase = Phase.ReadResult;
-  } else if (!turned) {
+    return;
+  }
+  sensor.dueUs = AT_ONCE;
+  if (!turned) {
     sensor.proof = <u8>Proof.Awaited;
+    sensor.readTick = <u16>ticks;
     sensor.phase = Phase.ConvertT;
   } else if (sensor.tries++ == 0) sensor.phase = Phase.WriteTrial;
   else {

@@ -1,4 +1,5 @@
 // Sets a thermometer up: learns its EEPROM, writes its resolution and reset mark, and reads them back.
+import { ticks } from '../../core/clock';
 import { beginChange, commitChange } from '../../core/settings';
 import { stageWord } from '../../registers/image';
 import * as R from '../../registers/map';
@@ -74,6 +75,8 @@ function finishSetup(sensor: Thermometer, bytes: usize, reading: Reading, marked
   const resolution = sensor.settingOf(R.CHANNEL_SETTING_RESOLUTION);
   if (sensor.command != R.COMMAND_CODE_MEASURE_CONVERSION) sensor.endCommand(marked);
   if (!marked) sensor.userBytes = sensor.storedBytes;
+  const isFiner = reading.resolutionBits > <i32>sensor.resolutionBits;
+  if (isFiner && sensor.mayLag && sensor.attempts == 0) sensor.mayBeCoarse = sensor.hasLast;
   // What is known of its conversions holds on, unless it may have been reset or converts otherwise.
   if (sensor.resolutionBits != reading.resolutionBits) sensor.forgetConversions();
   if (sensor.signature != signatureOf(bytes)) sensor.proven = false;
@@ -83,6 +86,7 @@ function finishSetup(sensor: Thermometer, bytes: usize, reading: Reading, marked
   sensor.resolutionBits = <u8>reading.resolutionBits;
   sensor.datasheetMs = <u16>reading.conversionMs;
   sensor.signature = signatureOf(bytes);
+  sensor.readTick = <u16>ticks;
   sensor.phase = Phase.ConvertT;
   if (!sensor.hasLast) sensor.last = reading.temperature;
   // One that has kept its power is likely to give the same bytes again.

@@ -1,5 +1,6 @@
 // What a thermometer's channel knows, and the registers that it publishes.
 import { bytesOf, createTable } from '../../core/arena';
+import { ticks } from '../../core/clock';
 import { clearExtremes, noteExtreme } from '../../core/extremes';
 import { flushUnsaved } from '../../core/settings';
 import { Wire } from '../../onewire/wire';
@@ -32,6 +33,8 @@ export const enum Phase {
   CopyScratchpad,
   /** Between two conversions: new limits, or the usual ones after a proof. */
   WriteMark,
+  /** After a rest: whether its bytes are still as they were. */
+  ReadBefore,
   WriteTrial,
   FlagBefore,
   ConvertT,
@@ -83,8 +86,9 @@ export class Thermometer extends ThermometerFacts {
   datasheetMs: u16;
   /** How long a conversion was seen to take; 0 if none was. */
   measuredMs: u16;
-  /** When it was last `settled`. */
+  /** When it was last `settled`, and when it was last read, or its flag asked before a proof. */
   provenTick: u16;
+  readTick: u16;
   argument: u16;
   /** A command waits in `requested` for the next set-up. */
   requested: u8;
@@ -101,8 +105,6 @@ export class Thermometer extends ThermometerFacts {
   /** Of conversions since a jump: how many agreed with the one before in a row, and how many have not. */
   agreements: u8;
   disagreements: u8;
-  /** Steps in a row that were like the one before. */
-  rampSteps: u8;
   distrust: u8;
   /** A `Proof`. */
   proof: u8;
@@ -128,6 +130,10 @@ export class Thermometer extends ThermometerFacts {
   /** By its alarm flag, or by a poll that does not keep the bus for long. */
   get canProve(): bool {
     return this.hasAlarmFlag || (this.datasheetMs <= QUICK_CONVERSION_MS && this.answersBusy);
+  }
+
+  get ticksSinceRead(): i32 {
+    return (ticks - this.readTick) & 0xffff;
   }
 
   has(flag: i32): bool {
@@ -181,7 +187,7 @@ export class Thermometer extends ThermometerFacts {
   /** After a fault, or on another bus. */
   forgetConversions(): void {
     this.proven = this.doubted = this.rested = this.hasCandidate = this.acknowledged = false;
-    this.needsMeasuring = this.knownIdle = false;
+    this.needsMeasuring = this.knownIdle = this.mayLag = false;
     this.attempts = 0;
     this.measuredMs = 0;
   }

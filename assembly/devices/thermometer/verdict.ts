@@ -1,12 +1,14 @@
 // Decides whether a scratchpad with a good CRC is a new, true reading. docs/quality.md gives the reasons.
 import { bulks } from '../../channels/bulk';
 import { AT_ONCE } from '../../channels/channel';
-import { nowUs, TICK_US } from '../../core/clock';
+import { nowUs, TICK_US, ticks } from '../../core/clock';
 import { word } from '../../registers/image';
 import * as R from '../../registers/map';
+import { CYCLE_WORK_MS, lastSampleUs } from './bulk';
 import { acceptMeasurement, wantsMeasuring } from './conversion-time';
+import { dateConversion } from './dating';
 import { showsLiveCount } from './ds18b20';
-import { dateConversion, isFresh } from './freshness';
+import { isFresh } from './freshness';
 import { isHeldBack } from './jump';
 import { limitBytesOf, signatureOf } from './protocol';
 import { Reading } from './reading';
@@ -19,7 +21,6 @@ const THERMOCOUPLE_FLAGS: i32 =
 const MIN_SETUP_INTERVAL_US: i32 = 500_000;
 /** After a longer rest than this, or than half a conversion, the last read is no longer recent. */
 const SHORT_REST_US: i32 = 350_000;
-const MAX_CAUTION_TICKS: i32 = 20;
 
 /** A sensor that always answers busy to its own Convert T did not, so its scratchpad holds an older conversion. */
 export function failedToConvert(sensor: Thermometer): bool {
@@ -41,26 +42,41 @@ function publishProbe(sensor: Thermometer, reading: Reading): void {
     sensor.setDetail(R.CHANNEL_DETAIL_COLD_JUNCTION, hundredthsOf(reading.coldJunction));
 }
 
+function longestCycleTicks(sensor: Thermometer): i32 {
+  return (sensor.wire!.longestWaitMs + CYCLE_WORK_MS) / 100;
+}
+
+/** For a read that gives nothing to publish. On a bus that converts together, the next is a whole cycle away. */
+function keepValue(sensor: Thermometer): bool {
+  if (sensor.fromBulk) {
+    sensor.ageOfReading(0);
+    sensor.staleAge += <u16>min(word(sensor.ageAddress), longestCycleTicks(sensor));
+  }
+  return false;
+}
+
 /** False if it needs another conversion at once. */
 function publish(sensor: Thermometer, bytes: usize, reading: Reading): bool {
   const readyUs = sensor.readyUs;
-  if (!isFresh(sensor, signatureOf(bytes))) return false;
+  if (!isFresh(sensor, signatureOf(bytes))) return keepValue(sensor);
   if (!sensor.liveCount) sensor.liveCount = sensor.model != R.CHANNEL_DETAIL_MODEL_DS18S20 && showsLiveCount(bytes);
   const waitMs = word(R.CHANNEL_DETAIL_CONVERSION_TIME + sensor.detail);
   dateConversion(sensor, waitMs);
   const age = sensor.ageOfReading(waitMs);
-  // An early date is caution, and does not bring the next reading any sooner.
-  sensor.staleAge += <u16>min(<i32>(readyUs - sensor.readyUs) / TICK_US, MAX_CAUTION_TICKS);
+  // Neither an early date nor a wait for the rest of its bus brings the next reading any sooner.
+  const cautionTicks = <i32>((readyUs - sensor.readyUs) / TICK_US);
+  const cycleTicks = longestCycleTicks(sensor);
+  sensor.staleAge += <u16>min(sensor.fromBulk ? age : cautionTicks, cycleTicks);
   if (reading.quality == R.QUALITY_OUT_OF_RANGE || reading.quality == R.QUALITY_PROBE_FAULT) {
     sensor.invalidate(reading.quality);
   } else if (age > <i32>sensor.staleAge) return false;
   else if (isHeldBack(sensor, reading.temperature)) {
     // The same conversion, read again, must not confirm itself.
-    sensor.doubted = sensor.fromBulk || !sensor.acknowledged;
-    return false;
+    sensor.doubted = true;
+    return keepValue(sensor);
   } else sensor.publishValue(reading.temperature, age);
   if (sensor.model == R.CHANNEL_DETAIL_MODEL_MAX31850) publishProbe(sensor, reading);
-  return true;
+  return cautionTicks <= cycleTicks;
 }
 
 /** Says what comes between a read and the next conversion. Nothing that a master asks for cuts a conversion short. */
@@ -74,9 +90,11 @@ export function planNext(sensor: Thermometer): void {
       sensor.dueUs = bulks.at(sensor.wire!.index).cyclic ? AT_ONCE : nowUs + 1;
       return;
     }
-    sensor.dueUs = AT_ONCE;
+    // One that has just been polled could keep the bus for ever.
+    sensor.dueUs = sensor.knownIdle && !sensor.fromBulk ? nowUs + 1 : AT_ONCE;
     // A command to time it may still be waiting for its turn.
     if (!sensor.mayRest || sensor.command != R.COMMAND_CODE_NONE) return;
+    if (sensor.fromBulk) sensor.convertUs = lastSampleUs(sensor.wire!);
     sensor.restUntilNextSample();
     if (sensor.resting) sensor.rested = sensor.dueUs - nowUs > min(SHORT_REST_US, <i32>sensor.datasheetMs * 500);
   }
@@ -99,6 +117,7 @@ export function judgeConversion(sensor: Thermometer, bytes: usize, reading: Read
   sensor.failures = 0;
   if (sensor.timed) acceptMeasurement(sensor);
   sensor.mayRest = publish(sensor, bytes, reading);
+  sensor.readTick = <u16>ticks;
   sensor.acknowledged = sensor.rested = sensor.markIsNew = false;
   if (!sensor.markIsOld) sensor.flagIsOurs = false;
   // A proof that has failed is tried again as it stands.

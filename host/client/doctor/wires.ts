@@ -117,7 +117,7 @@ export function checkTank(reading: TankReading, settings: BlockRecord<'tankSetti
       'Clean the probe, check its insulation, and calibrate again.',
     ],
     [
-      hz && quality !== 'starting' && reading.flags.includes('temperatureLost'),
+      hz && !['starting', 'otherSensor'].includes(quality) && reading.flags.includes('temperatureLost'),
       quality === 'absent' ? 'fault' : 'warning',
       'temperatureLost',
       `Channel ${settings.temperatureChannel - 1} gives it no water temperature.`,

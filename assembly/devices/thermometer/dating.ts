@@ -1,0 +1,58 @@
+// From when the age of a reading counts. Where the end of its conversion is not sure, it is dated early.
+import { AT_ONCE } from '../../channels/channel';
+import { nowUs, TICK_US, ticks } from '../../core/clock';
+import { word } from '../../registers/image';
+import * as R from '../../registers/map';
+import { CLONE_CONVERSION_MS } from './conversion-time';
+import { Phase, Proof, Thermometer } from './thermometer';
+
+function waitTicks(sensor: Thermometer): i32 {
+  return (word(R.CHANNEL_DETAIL_CONVERSION_TIME + sensor.detail) + 99) / 100;
+}
+
+function dateBack(sensor: Thermometer, ageTicks: i32): void {
+  sensor.readyUs = min(sensor.readyUs, nowUs - <i64>ageTicks * TICK_US);
+}
+
+/** A value that has stopped moving may be the last one again, from a part that has slowed down or missed its command. */
+export function dateRepeat(sensor: Thermometer, followedOn: bool): void {
+  sensor.readyUs = sensor.convertUs;
+  sensor.doubted = !followedOn && sensor.canProve;
+  if (sensor.quality != R.QUALITY_GOOD) return;
+  const age = word(sensor.ageAddress);
+  // It goes on ageing where a proof follows. Elsewhere it ages by one wait, and is then as old at each read.
+  if (sensor.doubted) dateBack(sensor, age);
+  else if (sensor.steadyReads > 1) dateBack(sensor, age - sensor.ticksSinceRead);
+  else dateBack(sensor, age - max(<i32>(nowUs - sensor.convertUs) / TICK_US - waitTicks(sensor), 0));
+}
+
+/** A part that has slowed down is read one conversion behind, and its bytes then change each time as if it were not. */
+export function allowForLag(sensor: Thermometer, changed: bool): void {
+  // While a bulk conversion is awaited, the one before can still turn the flag.
+  const isInStep = sensor.proof == Proof.Given && !sensor.fromBulk;
+  if (changed && sensor.mayLag && !isInStep) dateBack(sensor, sensor.ticksSinceRead - waitTicks(sensor));
+  // A parasite that is too slow loses its power, and shows that.
+  sensor.mayLag = !isInStep && !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE);
+}
+
+/** After a rest, a look at its bytes spares one that may lag a date from before the rest. */
+export function planReadBefore(sensor: Thermometer): void {
+  if (sensor.rested && !sensor.doubted && !sensor.acknowledged && sensor.ticksSinceRead > 1)
+    sensor.phase = Phase.ReadBefore;
+}
+
+export function takeReadBefore(sensor: Thermometer, signature: i32): void {
+  if (signature == sensor.signature) sensor.readTick = <u16>ticks;
+  else sensor.doubted = true;
+  sensor.phase = Phase.ConvertT;
+  sensor.dueUs = AT_ONCE;
+}
+
+/** The wait is for the slowest that the part may be, so the age counts from when it is likely to have ended. */
+export function dateConversion(sensor: Thermometer, waitMs: i32): void {
+  const likelyMs = max(
+    sensor.measuredMs ? <i32>sensor.measuredMs : <i32>sensor.datasheetMs,
+    waitMs - CLONE_CONVERSION_MS,
+  );
+  sensor.readyUs = min(sensor.readyUs, sensor.convertUs + likelyMs * 1000);
+}
