@@ -4,9 +4,11 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { stringify } from 'yaml';
-import { judgePlant, judgeScenario, scenarioOf } from './run.js';
+import { wholeFirmware } from '../../host/firmware-sim/index.js';
+import { judgePlant, judgeScenario, scenarioOf, virtualBoard } from './run.js';
 import { plantOf } from './scenario.js';
 import { shrink } from './shrink.js';
+import { PATIENT, USUAL_FLASH } from './timing.js';
 
 const STORM_SECONDS = 90;
 
@@ -22,8 +24,8 @@ function addTo(totals, counts) {
   for (const [name, count] of Object.entries(counts)) totals[name] = (totals[name] ?? 0) + count;
 }
 
-async function saveSmallPlant(folder, seed, whole, first) {
-  const { scenario, finding } = await shrink(whole, first);
+async function saveSmallPlant(folder, seed, whole, first, makeBoard) {
+  const { scenario, finding } = await shrink(whole, first, makeBoard);
   const path = join(folder, `${first.kind.replaceAll(' ', '-')}-${seed}.yaml`);
   const causes = new Set(scenario.incidents.filter(({ essential }) => !essential).map(({ name }) => name));
   const { buses, events, ...rest } = plantOf(scenario);
@@ -43,7 +45,8 @@ async function saveSmallPlant(folder, seed, whole, first) {
   console.error(`  ${path}: ${lines[0].slice(2)} ${lines[1].slice(2)}`);
 }
 
-async function soak(conversions, firstSeed, { faults, save, kind = '' }) {
+async function soak(conversions, firstSeed, { faults, save, firmware, kind = '' }) {
+  const makeBoard = virtualBoard(firmware && { chip: wholeFirmware(USUAL_FLASH) });
   const total = {
     firstSeed,
     runs: 0,
@@ -55,8 +58,8 @@ async function soak(conversions, firstSeed, { faults, save, kind = '' }) {
   };
   console.error(`The first seed is ${firstSeed}.`);
   for (let seed = firstSeed; total.checked.conversions < conversions; seed++) {
-    const scenario = scenarioOf(seed, STORM_SECONDS, faults?.split(','));
-    const { findings, counts, uncaught } = await judgeScenario(scenario);
+    const scenario = scenarioOf(seed, STORM_SECONDS, faults?.split(','), firmware && PATIENT);
+    const { findings, counts, uncaught } = await judgeScenario(scenario, makeBoard);
     total.runs++;
     total.seconds += scenario.seconds;
     total.incidents += scenario.incidents.filter(({ struck }) => struck).length;
@@ -65,7 +68,7 @@ async function soak(conversions, firstSeed, { faults, save, kind = '' }) {
     for (const finding of findings) {
       console.error(`seed ${seed}: ${describe(finding)}`);
       if (save && !total.findings[finding.kind] && finding.kind.includes(kind))
-        await saveSmallPlant(save, seed, scenario, finding);
+        await saveSmallPlant(save, seed, scenario, finding, makeBoard);
       addTo(total.findings, { [finding.kind]: 1 });
     }
     if (!counts.conversions) throw new Error(`Seed ${seed} gave no reading at all.`);
@@ -88,6 +91,7 @@ try {
     .argument('[conversions]', 'how many distinct conversions to check', wholeNumber, 1_000_000)
     .argument('[seed]', 'the first seed (default: a fresh one)', wholeNumber)
     .option('--faults <names>', 'inject only these, separated by commas')
+    .option('--firmware', 'run the whole firmware on the doubles of ESP-IDF, with masters that wait for its flash')
     .option('--save <folder>', 'shrink the first finding of each kind to a small plant file')
     .option('--kind <words>', 'with --save, only findings whose kind has these words')
     .option('--plant <file>', 'judge this plant in place of random ones')

@@ -4,6 +4,7 @@ import { VirtualBoard } from '../../host/virtual/index.js';
 import { CHECKS } from './checks/index.js';
 import { PARTS } from './faults/index.js';
 import { plantOf, writeScenario } from './scenario.js';
+import { PROMPT } from './timing.js';
 import { SECOND_US, Watch } from './watch.js';
 
 /** Well under a conversion, and out of step with everything. */
@@ -18,12 +19,13 @@ export const virtualBoard =
   (plant) =>
     VirtualBoard.create({ plant, ...options });
 
-export const scenarioOf = (seed, stormSeconds, faults = undefined) =>
-  writeScenario(PARTS, seed, { stormSeconds, calmSeconds: CALM_SECONDS, faults });
+export const scenarioOf = (seed, stormSeconds, faults = undefined, timing = PROMPT) =>
+  writeScenario(PARTS, seed, { stormSeconds, calmSeconds: CALM_SECONDS, timing, faults });
 
-export async function judgePlant(source, seconds, makeBoard = virtualBoard()) {
+/** With `untilKind`, it stops at the first finding of that kind. */
+export async function judgePlant(source, seconds, makeBoard = virtualBoard(), { timing = PROMPT, untilKind } = {}) {
   const plant = new Plant(parsePlant(source));
-  const watch = new Watch(await makeBoard(plant));
+  const watch = new Watch(await makeBoard(plant), timing);
   watch.checks = CHECKS.map((Check) => new Check(watch));
   plant.onEvent = (event) => {
     if (!event.send) watch.tell('sampleTruth');
@@ -39,11 +41,12 @@ export async function judgePlant(source, seconds, makeBoard = virtualBoard()) {
     watch.tell('sampleTruth');
     if (watch.nowUs < lookUs) continue;
     if (watch.refresh()) watch.tell('look');
+    if (watch.findings.some(({ kind }) => kind === untilKind)) break;
     lookUs = watch.nowUs + shortestUs + random.below(longestUs - shortestUs);
   }
   const { findings, counts, uncaught } = watch;
   return { findings, counts, uncaught };
 }
 
-export const judgeScenario = (scenario, makeBoard = undefined) =>
-  judgePlant(plantOf(scenario), scenario.seconds, makeBoard);
+export const judgeScenario = (scenario, makeBoard = undefined, untilKind = undefined) =>
+  judgePlant(plantOf(scenario), scenario.seconds, makeBoard, { timing: scenario.timing, untilKind });

@@ -7,7 +7,7 @@ import { writeFrame } from './frames.js';
 /** The board has started by then, and is left alone until then. */
 export const STORM_FROM_SECONDS = 3;
 const BITS_A_CHARACTER = 11;
-/** Left after each exchange: for the silences, and for a save. */
+/** Left after each exchange: for the silences, and for a save that takes no time. */
 const TURN_SECONDS = 0.012;
 const WRITE_REPLY_BYTES = 8;
 
@@ -28,6 +28,7 @@ export class Script {
     seed,
     readonly stormSeconds,
     readonly seconds,
+    readonly timing,
   ) {
     this.random = new Random(seed, 'scenario');
     this.plant = { seed, buses: [], tanks: [], analog: [] };
@@ -84,7 +85,7 @@ export class Script {
 
   /** The first time from `seconds` on at which the line is free for this many characters and a turn-round. */
   book(seconds, characters) {
-    const length = (characters + 8) * this.characterSeconds + TURN_SECONDS;
+    const length = (characters + 8) * this.characterSeconds + TURN_SECONDS + this.timing.saveSeconds;
     let place = this.booked.findLastIndex(([, end]) => end <= seconds) + 1;
     let from = seconds;
     while (place < this.booked.length && this.booked[place][0] < from + length) from = this.booked[place++][1];
@@ -120,9 +121,15 @@ export class Script {
   }
 }
 
+/** Dice of a file's own, so that a seed gives the other files the same run with or without it. */
+export function diceOf(script, name) {
+  const random = new Random(script.plant.seed, name);
+  return { below: (limit) => random.below(limit), pick: (items) => items[random.below(items.length)] };
+}
+
 /** `parts` are the files of faults/. With `faults`, a list of names, no others strike. */
-export function writeScenario(parts, seed, { stormSeconds, calmSeconds, faults = undefined }) {
-  const script = new Script(seed, stormSeconds, stormSeconds + calmSeconds);
+export function writeScenario(parts, seed, { stormSeconds, calmSeconds, timing, faults = undefined }) {
+  const script = new Script(seed, stormSeconds, stormSeconds + calmSeconds, timing);
   for (const part of parts) part.build?.(script);
   for (const part of parts) part.setUp?.(script);
 
@@ -141,10 +148,11 @@ export function writeScenario(parts, seed, { stormSeconds, calmSeconds, faults =
     script.incident(name, () => strike(script, at)).struck = true;
   }
   for (const part of parts) part.background?.(script);
-  return { plant: script.plant, incidents: script.incidents, seconds: script.seconds };
+  return { plant: script.plant, incidents: script.incidents, seconds: script.seconds, timing };
 }
 
 /** A plant file, which `wiregauge sim` runs too. */
-export function plantOf({ plant, incidents }) {
-  return { ...plant, events: incidents.flatMap(({ events }) => events).sort((a, b) => a.at - b.at) };
+export function plantOf({ plant, incidents, timing }) {
+  const afterBoot = (event) => (event.at > 0 ? { ...event, at: event.at + timing.bootSeconds } : event);
+  return { ...plant, events: incidents.flatMap(({ events }) => events.map(afterBoot)).sort((a, b) => a.at - b.at) };
 }

@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
 import { parsePlant } from '../../host/plant/index.js';
-import { PARTS } from './faults/index.js';
 import { buildMutant, mutatedText } from './mutants/build.js';
 import { hunt } from './mutants/hunt.js';
 import { MUTANTS } from './mutants/list.js';
@@ -9,23 +8,11 @@ import { plantOf } from './scenario.js';
 import { shrink } from './shrink.js';
 
 const STORM_SECONDS = 30;
-/** docs/fault-simulation.md has what these still find. */
-const UNSETTLED = [
-  'command',
-  'heldCommand',
-  'changeSetting',
-  'movingSetting',
-  'loseConversions',
-  'stopConverting',
-  'slowDown',
-  'wrongValues',
-];
-const FAULTS = PARTS.flatMap(({ faults = {} }) => Object.keys(faults)).filter((name) => !UNSETTLED.includes(name));
 const named = (name) => MUTANTS.find((mutant) => mutant.name === name);
 
 describe('the fault simulation', () => {
   it.each([1, 2, 3])('finds nothing wrong (seed %i)', async (seed) => {
-    const { findings, counts } = await judgeScenario(scenarioOf(seed, STORM_SECONDS, FAULTS));
+    const { findings, counts } = await judgeScenario(scenarioOf(seed, STORM_SECONDS));
     expect(findings).toEqual([]);
     expect(counts.conversions).toBeGreaterThan(200);
     for (const name of ['levels', 'probe readings', 'replies', 'settings']) expect(counts[name]).toBeGreaterThan(0);

@@ -15,13 +15,21 @@ export class Watch {
   readonly uncaught = {};
   readonly plant;
   readonly troubles;
-  /** When the board last started, or was told to. */
-  startedUs = 0;
+  /** When the board last started, or will have. */
+  startedUs;
+  /** What a start and a save may take. */
+  readonly bootUs;
+  readonly saveUs;
   checks = [];
   image;
   private readonly reported = new Set();
 
-  constructor(readonly board) {
+  constructor(
+    readonly board,
+    timing,
+  ) {
+    this.saveUs = timing.saveSeconds * SECOND_US;
+    this.startedUs = this.bootUs = timing.bootSeconds * SECOND_US;
     this.plant = board.plant;
     this.troubles = new Troubles(this.plant);
   }
@@ -48,7 +56,7 @@ export class Watch {
 
   /** `cause` is `power` or `command`. */
   noteStart(cause, atUs = this.nowUs) {
-    this.startedUs = atUs;
+    this.startedUs = atUs + this.bootUs;
     this.tell('started', cause);
   }
 

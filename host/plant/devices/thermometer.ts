@@ -46,6 +46,8 @@ export interface Conversion {
   celsius: number;
   /** The temperature that the sensor really had. */
   trueCelsius: number;
+  /** The resolution at which it began. */
+  bits: number;
   /** How often the master began to read it. */
   reads: number;
   /** Why the two differ by more than rounding. */
@@ -254,6 +256,7 @@ export class Thermometer extends Device {
       timeUs,
       celsius: NaN,
       trueCelsius,
+      bits: this.convertingBits,
       reads: 0,
       fault: undefined,
     };

@@ -52,6 +52,8 @@ export class Wire {
   pushPull = false;
   bitErrorRate = 0;
   bitErrors = 0;
+  /** How many slots a device has listened to. */
+  slots = 0;
 
   private readonly inspector = new Inspector((kind, message) => this.violation(kind, message));
   private listeners: WireListener[] = [];
@@ -236,6 +238,7 @@ export class Wire {
     const { active, listening } = this;
     const { overdrive } = active[0];
     let deviceLow = 0;
+    this.slots++;
     for (let i = 0; this.anyDriving && i < listening; i++) {
       const link = active[i];
       if (link.sendsZero(timeUs) && link.response.zeroLow > deviceLow) deviceLow = link.response.zeroLow;

@@ -7,8 +7,21 @@ const WINDOW = 12;
 const CONTRADICTIONS = 6;
 /** The most conversions in agreement that it takes to be believed again. */
 const EARNED_BY = 4;
+const RAMP_STEPS = 3;
+/** The step back to the truth, five in agreement, and one that may not have been judged yet. */
+const TRUSTED_AFTER = 7;
 
 const stepsOf = (conversions) => conversions.slice(1).map(({ celsius }, index) => celsius - conversions[index].celsius);
+
+/** Whether some of `earlier` make three steps at one rate with `ramp`, which is newest first. */
+function endsARamp(ramp, earlier, limit) {
+  const [last, before] = stepsOf(ramp.slice(-3));
+  if (ramp.length >= 3 && Math.abs(last - before) > limit / 5 + Math.abs(before) / 8) return false;
+  return (
+    ramp.length > RAMP_STEPS ||
+    earlier.some((each, place) => endsARamp([...ramp, each], earlier.slice(0, place), limit))
+  );
+}
 
 /** Why this faulty conversion could not be told from a reading, if it could not. `before` is the last one seen published. */
 export function wrongValueExcuse({ conversions, answersBusy, hasAlarmFlag }, wrong, before, lookedUs, limit) {
@@ -19,12 +32,19 @@ export function wrongValueExcuse({ conversions, answersBusy, hasAlarmFlag }, wro
     ({ timeUs }) => timeUs > before.timeUs && timeUs > lookedUs - (wrong.timeUs - wrong.startUs),
   );
   if ([before, ...unseen].some(({ celsius }) => near(celsius, limit))) return 'a wrong value within the jump limit';
-  const carriesOn = (last, place) =>
-    [before, ...earlier.slice(0, place)].some(({ celsius }) => near(2 * last.celsius - celsius, limit / 5));
-  if (earlier.some((last, place) => near(last.celsius, limit / 5) || carriesOn(last, place)))
-    return 'a wrong value that repeats';
+  if (earlier.some(({ celsius }) => near(celsius, limit / 5))) return 'a wrong value that repeats';
+  if (endsARamp([wrong], earlier, limit)) return 'wrong values that line up as a ramp';
   // Nothing tells the same conversion, read again, from a second that agrees.
   return wrong.reads > 1 && !answersBusy && !hasAlarmFlag ? 'a wrong value that repeats' : undefined;
+}
+
+/** After a step beyond the jump limit, true or not, it may take five conversions in agreement to be believed. */
+export function isEarningTrust(conversions, limit, sinceUs) {
+  const read = conversions
+    .filter(({ reads, celsius }) => reads > 0 && !Number.isNaN(celsius))
+    .slice(-TRUSTED_AFTER - 1);
+  const isSuspect = (step, place) => Math.abs(step) > limit || read[place].fault !== undefined;
+  return stepsOf(read).some((step, place) => isSuspect(step, place) && read[place + 1].timeUs > sinceUs);
 }
 
 export function keepsContradictingItself(conversions, limit, sinceUs) {

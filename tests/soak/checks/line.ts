@@ -7,7 +7,7 @@ import { blockAt } from '../image.js';
 
 const SILENCE_CHARACTERS = 3.5;
 const MIN_SILENCE_US = 1750;
-/** A reply starts within this time of the silence's end. */
+/** A reply starts within this time of the silence's end, and that of a save. */
 const PATIENCE_US = 8000;
 /** After its power is back, or it was told to restart. */
 const START_US = 100_000;
@@ -33,6 +33,10 @@ export class Line {
     watch.plant.line.board.onFrame = (bytes, startUs) => this.hearReply(bytes, startUs);
   }
 
+  private get patienceUs() {
+    return PATIENCE_US + this.watch.saveUs;
+  }
+
   event({ send, parity_errors: damaged = [] }) {
     if (!send) return;
     const { watch } = this;
@@ -46,7 +50,7 @@ export class Line {
     if (request.words) watch.plant.clock.at(frame.endUs, () => watch.tell('writing', request));
     // The reply is one snapshot, taken in the silence between the two.
     if (request.count) watch.plant.clock.at(frame.endUs, () => (frame.before = this.registers(request)));
-    watch.plant.clock.at(frame.endUs + frame.silenceUs + PATIENCE_US, () => this.giveUp(frame));
+    watch.plant.clock.at(frame.endUs + frame.silenceUs + this.patienceUs, () => this.giveUp(frame));
   }
 
   private note(bytes, startUs, details) {
@@ -61,7 +65,7 @@ export class Line {
   private hadTheLine(frame) {
     const inTheWay = (other) =>
       other !== frame &&
-      other.startUs < frame.endUs + frame.silenceUs + PATIENCE_US &&
+      other.startUs < frame.endUs + frame.silenceUs + this.patienceUs &&
       other.endUs > frame.startUs - (other.isAnothers && this.isUnspoilt(other, frame) ? 0 : frame.silenceUs);
     return frame.startUs > this.watch.startedUs + START_US && !this.sent.some(inTheWay);
   }
@@ -80,7 +84,7 @@ export class Line {
   private hearReply(bytes, startUs) {
     const { watch } = this;
     const asked = this.sent.findLast(({ request, answered, endUs }) => request && !answered && endUs <= startUs);
-    const late = asked && startUs > asked.endUs + asked.silenceUs + PATIENCE_US;
+    const late = asked && startUs > asked.endUs + asked.silenceUs + this.patienceUs;
     this.note(bytes, startUs, {});
     if (!asked || late || !isFrame(bytes) || (bytes[1] & ~EXCEPTION_BIT) !== asked.request.code) {
       return watch.find('reply to no request', 'the board', `sent ${toHex(bytes)}`);

@@ -1,6 +1,8 @@
 // Each relay of the plant does what its rule, its coil or an override asks, and nothing else.
+// An output on a 1-Wire switch is judged here by its register, to which switches.ts holds the part's pin.
 // A rule is judged by the values that the board shows, which the other checks hold to the truth, and by the water itself.
-import { blocks, NO_VALUE, PIN_OUTPUTS } from '../../../host/registers/index.js';
+import { blocks, NO_VALUE, OUTPUTS, PIN_OUTPUTS } from '../../../host/registers/index.js';
+import { addressOf } from '../../logic/rig.js';
 import { History } from '../history.js';
 import { blockAt, Image } from '../image.js';
 import { SECOND_US } from '../watch.js';
@@ -11,7 +13,7 @@ const START_US = SECOND_US;
 const LEVEL_WINDOW_US = 1_500_000;
 /** In counts: what a level may be out by while its signal fails. */
 const LEVEL_MARGIN = 310;
-const SETTINGS = [blocks.outputPins, blocks.outputSetting, blocks.ruleSetting];
+const SETTINGS = [blocks.outputPins, blocks.outputSwitch, blocks.outputSetting, blocks.ruleSetting];
 const Code = blocks.outputOverride.fields.code.values;
 
 const word = (on) => (on ? 'on' : 'off');
@@ -134,7 +136,9 @@ class Output {
   }
 
   private get relay() {
-    return this.watch.plant.outputs[this.index];
+    const { watch, index } = this;
+    if (index < PIN_OUTPUTS) return watch.plant.outputs[index];
+    return { energised: watch.board.peek(addressOf('output.on', index), 1)[0] === 1, switchings: [] };
   }
 
   private coilDemand() {
@@ -146,7 +150,7 @@ class Output {
   }
 
   private expect(on, by) {
-    if (on !== undefined && on !== this.relay.energised) this.find('wrong output', `is ${word(!on)} against ${by}`);
+    if (on !== undefined && on !== this.was) this.find('wrong output', `is ${word(!on)} against ${by}`);
   }
 
   private find(kind, text) {
@@ -166,7 +170,7 @@ export class Outputs {
   private known = false;
 
   constructor(private readonly watch) {
-    this.outputs = Array.from({ length: PIN_OUTPUTS }, (_, index) => new Output(watch, index));
+    this.outputs = Array.from({ length: OUTPUTS }, (_, index) => new Output(watch, index));
   }
 
   started(cause) {
@@ -203,7 +207,7 @@ export class Outputs {
 
   sampleTruth() {
     const { watch } = this;
-    if (watch.plant.spec.outputs.length === 0 || !watch.board.powered) return;
+    if (!watch.board.powered) return;
     if (watch.hasRunForUs < START_US || watch.nowUs - this.changedUs < REACTION_US) return;
     const image = new Image(watch.board);
     if (image.getOne('board.logicState') !== blocks.board.fields.logicState.values.running) return;
@@ -229,7 +233,11 @@ export class Outputs {
       output.safeOn = Boolean((image.get('outputPins.safeOn') >> index) & 1);
       output.silenceUs = 100_000 * image.get('outputSetting.silenceLimit', index);
       output.forget();
-      return image.get(`outputPins.output${index + 1}`) >= 0 && output.rule?.setting.source !== 0;
+      const hasPin =
+        index < PIN_OUTPUTS
+          ? image.get(`outputPins.output${index + 1}`) >= 0
+          : image.get('outputSwitch.device', index - PIN_OUTPUTS) > 0;
+      return hasPin && output.rule?.setting.source !== 0;
     });
     this.rules = [...rules.values()].filter(({ setting }) => setting.source !== 0);
     const delays = this.rules.flatMap(({ setting }) => [setting.onDelay, setting.offDelay]);

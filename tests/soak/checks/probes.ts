@@ -13,7 +13,7 @@ const STEPS_MV = 2.5;
 /** For the mean of ten samples, at five standard deviations. */
 const NOISE_SHARE = 5 / Math.sqrt(10);
 /** A value that is further outside 0 to 100 % is no probe's. */
-const PLAUSIBLE_PERCENT = [-80, 150];
+const PLAUSIBLE_PERCENT = [-25, 130];
 const RECOVERY_US = 5 * SECOND_US;
 const REFERENCE_CELSIUS = 20;
 

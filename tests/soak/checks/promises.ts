@@ -10,11 +10,22 @@ export const RETURN_US = 10 * SECOND_US;
 /** The pieces of a long value may be this far apart. */
 export const PIECES_US = 2 * SECOND_US;
 
-/** While a conversion on the bus is being timed. */
-const TIMING_US = 2 * SECOND_US;
+export const USUAL_WAIT_US = 750_000;
+export const LONGEST_WAIT_US = 2 * SECOND_US;
+/** The age at which a value was read puts its staleness off, by at most its bus's wait and this. */
+export const CYCLE_WORK_US = 1_250_000;
+/** So does a bus that was kept, by this, if that was no longer ago than a wait and the second figure. */
+export const GRACE_US = 2 * SECOND_US;
+export const CATCH_UP_US = 3 * SECOND_US;
 
-/** The age at which any value is stale. */
+/** With a sampling period of this for each sensor, every conversion is proved. */
+export const ROOM_FOR_A_PROOF_US = 200_000;
+/** Otherwise steady sensors are proved in turn. */
+export const proofIntervalUs = (sensorsOnBus) =>
+  Math.max(2 * SECOND_US, sensorsOnBus * Math.min(25_000 * sensorsOnBus ** 2, 10 * SECOND_US));
+
+/** The age at which a value is stale. */
 export const staleUs = (periodUs, conversionUs, sensorsOnBus) =>
-  periodUs + conversionUs + 2_250_000 + TIMING_US + 20_000 * sensorsOnBus + 40_000 * Math.max(sensorsOnBus - 37, 0);
+  periodUs + conversionUs + 2_250_000 + 20_000 * sensorsOnBus + 40_000 * Math.max(sensorsOnBus - 37, 0);
 
 export const inSeconds = (us) => `${(us / SECOND_US).toFixed(2)} s`;

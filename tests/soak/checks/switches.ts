@@ -1,8 +1,10 @@
-// A good switch shows what its pins had within its age. Its outputs move only towards a command, and are held to the
-// last. Its activity shows only edges that there were, and on a sound bus every pulse.
+// A good switch shows what its pins had within its age. Its outputs move only towards a command, or towards the state of
+// the board's output that has the pin, and are held to the last.
+// Its activity shows only edges that there were, and on a sound bus every pulse.
 import { isSwitch } from '../../../host/plant/index.js';
-import { blocks, NO_VALUE, Quality, SWITCHES } from '../../../host/registers/index.js';
+import { blocks, NO_VALUE, OUTPUTS, PIN_OUTPUTS, Quality, SWITCHES } from '../../../host/registers/index.js';
 import { History } from '../history.js';
+import { Image } from '../image.js';
 import { romText } from '../../logic/rig.js';
 import { SECOND_US } from '../watch.js';
 import { AGE_SLACK_US, AGE_TICK_US, inSeconds, RETURN_US } from './promises.js';
@@ -11,6 +13,8 @@ import { AGE_SLACK_US, AGE_TICK_US, inSeconds, RETURN_US } from './promises.js';
 const WRITE_US = 60_000;
 /** The longest that a sound bus keeps a switch waiting: for one conversion of its slowest thermometer, and its queue. */
 const TURN_US = 4 * SECOND_US;
+/** An output takes its pin at the next tick, or once the board has started. */
+const TAKING_US = 350_000;
 
 class Truth {
   readonly levels = new History();
@@ -23,11 +27,19 @@ class Truth {
   commands = [];
   /** `{ pins, atUs }`, which must yet show. */
   pulses = [];
+  /** By pin that an output has: `{ fromUs, states }`. */
+  taken = new Map();
+  /** `{ pin, on, atUs, hadErrors }`: switchings of those, which are judged once the registers can be looked at. */
+  unjudged = [];
   changedUs = -Infinity;
   errorsAtCommand = 0;
   age;
 
   constructor(readonly device) {}
+
+  get takenPins() {
+    return [...this.taken.keys()].reduce((pins, pin) => pins | (1 << pin), 0);
+  }
 }
 
 export class Switches {
@@ -58,12 +70,41 @@ export class Switches {
     for (const truth of this.truths.values()) {
       this.supersede(truth, undefined, this.watch.startedUs + SECOND_US);
       truth.pulses = [];
+      truth.unjudged = [];
+      for (const taking of truth.taken.values()) taking.fromUs = this.watch.startedUs + TAKING_US;
       // A board that has started again cannot know which latches its own last write has set.
       this.noteEdges(truth, truth.device.pins.activity);
     }
   }
 
+  sampleTruth() {
+    const { watch } = this;
+    if (this.truths.size === 0 || !watch.board.powered) return;
+    const image = new Image(watch.board);
+    for (let index = PIN_OUTPUTS; index < OUTPUTS; index++) {
+      const device = image.get('outputSwitch.device', index - PIN_OUTPUTS);
+      const truth = device > 0 && this.truths.get(image.get('switchBinding.rom', device - 1));
+      if (!truth) continue;
+      const pin = image.get('outputSwitch.pin', index - PIN_OUTPUTS);
+      if (!truth.taken.has(pin)) truth.taken.set(pin, { fromUs: watch.nowUs + TAKING_US, states: new History() });
+      truth.taken.get(pin).states.add(watch.nowUs, image.get('output.on', index));
+    }
+    for (const truth of this.truths.values()) {
+      for (const { pin, on, atUs, hadErrors } of truth.unjudged.splice(0)) {
+        if (
+          truth.taken
+            .get(pin)
+            ?.states.since(atUs - WRITE_US)
+            .includes(on)
+        )
+          continue;
+        this.findSwitched(truth, hadErrors, `turned pin ${pin} ${on ? 'on' : 'off'}, against its output`);
+      }
+    }
+  }
+
   writing(request) {
+    this.sampleTruth();
     const acknowledged = this.truthAt(request.address - blocks.switchAcknowledge.address);
     if (acknowledged) acknowledged.pulses = [];
     const truth = this.truthAt(request.address - blocks.switchOutput.address);
@@ -130,14 +171,24 @@ export class Switches {
     if (rom.startsWith('29') && !truth.commands.some(({ takenUs, untilUs }) => takenUs && untilUs === Infinity))
       values.push(0);
     watch.count('switchings');
-    if (values.some((value) => ((pins.outputs ^ value) & switched) === 0)) return;
-    if (bus.wire.bitErrors - truth.errorsAtCommand >= 2) watch.excuse('two wrong bits in one write');
-    else
-      watch.find(
-        'wrongly switched',
-        rom,
+    const hadErrors = bus.wire.bitErrors - truth.errorsAtCommand >= 2;
+    const fits = (mask) => mask === 0 || values.some((value) => ((pins.outputs ^ value) & mask) === 0);
+    if (!fits(switched & ~truth.takenPins))
+      this.findSwitched(
+        truth,
+        hadErrors,
         `went to ${pins.outputs}, with ${values.join(' or ') || 'nothing'} commanded`,
       );
+    for (const [pin, { fromUs }] of truth.taken) {
+      if (!((switched >> pin) & 1) || (watch.nowUs < fromUs && fits(1 << pin))) continue;
+      watch.count('switchings by outputs');
+      truth.unjudged.push({ pin, on: (pins.outputs >> pin) & 1, atUs: watch.nowUs, hadErrors });
+    }
+  }
+
+  private findSwitched({ device }, hadErrors, text) {
+    if (hadErrors) this.watch.excuse('two wrong bits in one write');
+    else this.watch.find('wrongly switched', device.rom, text);
   }
 
   private checkValues(index, truth) {
@@ -174,10 +225,17 @@ export class Switches {
       watch.find('missed pulse', `switch ${index}`, `shows ${activity} after a pulse on ${truth.pulses[0].pins}`);
   }
 
-  private checkHeld({ device, commands }) {
+  private checkHeld(truth) {
+    const { device, commands } = truth;
+    const { nowUs } = this.watch;
+    for (const [pin, { fromUs, states }] of truth.taken) {
+      const on = (device.pins.outputs >> pin) & 1;
+      if (nowUs > fromUs + TURN_US && !states.since(nowUs - TURN_US).includes(on))
+        this.watch.find('outputs not held', device.rom, `has pin ${pin} ${on ? 'on' : 'off'}, against its output`);
+    }
     const open = commands.filter(({ untilUs }) => untilUs === Infinity);
-    if (open.length !== 1 || !(open[0].takenUs < this.watch.nowUs - TURN_US) || device.pins.outputs === open[0].value)
-      return;
+    if (open.length !== 1 || !(open[0].takenUs < nowUs - TURN_US)) return;
+    if (((device.pins.outputs ^ open[0].value) & ~truth.takenPins) === 0) return;
     this.watch.find('outputs not held', device.rom, `has ${device.pins.outputs}, with ${open[0].value} commanded`);
   }
 }

@@ -2,7 +2,7 @@
 import { NO_VALUE, Quality } from '../../../host/registers/index.js';
 import { distanceFrom, History } from '../history.js';
 import { SECOND_US } from '../watch.js';
-import { inSeconds } from './promises.js';
+import { AGE_SLACK_US, inSeconds } from './promises.js';
 import { TiedThermometer } from './tied-thermometer.js';
 
 /** A level is an average over the last 1.3 s, published every 0.1 s. */
@@ -37,6 +37,7 @@ class Tank {
 
   sampleTruth() {
     const { plant, nowUs } = this.watch;
+    this.thermometer.sample();
     this.surface.add(nowUs, plant.tanks[this.index].surfacePercent);
     this.water.add(nowUs, plant.tanks[this.index].celsius);
   }
@@ -92,7 +93,7 @@ class Tank {
     if (lostForUs > NOTICE_US && !image.has('tank.flags', 'temperatureLost', index)) {
       watch.find('outlives its thermometer', this.name, 'goes on as if it had its thermometer');
     }
-    const shown = thermometer.valuesSince(Math.min(nowUs, thermometer.lostUs) - NOTICE_US - WINDOW_US);
+    const shown = thermometer.valuesSince(thermometer.heldFromUs(nowUs - AGE_SLACK_US) - NOTICE_US - WINDOW_US);
     if (distanceFrom(shown, used) > 0.011) {
       watch.find('wrong level', this.name, `is compensated for ${used} °C, which its thermometer did not give`);
     }

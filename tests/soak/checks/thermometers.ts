@@ -1,16 +1,19 @@
 // Every temperature is a faultless conversion of its channel's sensor, no older than its age says.
-import { blocks, BUSES, CHANNELS, NO_VALUE, Quality } from '../../../host/registers/index.js';
+import { blocks, CHANNELS, NO_VALUE, Quality } from '../../../host/registers/index.js';
 import { History } from '../history.js';
+import { blockAt } from '../image.js';
 import { SECOND_US } from '../watch.js';
-import { keepsContradictingItself, wrongValueExcuse } from './jumps.js';
-import { AGE_SLACK_US, AGE_TICK_US, inSeconds, NEVER_GOOD_AGE, RETURN_US, staleUs } from './promises.js';
+import { isStale, oldValueExcuse } from './ages.js';
+import { BusLogs } from './bus-log.js';
+import { isEarningTrust, keepsContradictingItself, wrongValueExcuse } from './jumps.js';
+import { AGE_SLACK_US, AGE_TICK_US, inSeconds, NEVER_GOOD_AGE, RETURN_US } from './promises.js';
 
+const SETTINGS = [blocks.channelSetting, blocks.busSetting, blocks.general];
 const FLOAT_ERROR = 1e-3;
 /** A setting applies from the next reading, which may itself be held back for a conversion or two. */
 const SETTING_LAG_US = 4 * SECOND_US;
-const LONGEST_WAIT_US = 2 * SECOND_US;
-/** The docs let a part that cannot show otherwise be refused at these. */
-const POWER_ON_CELSIUS = [85, 25, 0];
+/** A part that takes no reset mark is refused at these. */
+const POWER_ON_CELSIUS = [85, 0];
 
 const durationUs = ({ startUs, timeUs }) => timeUs - startUs;
 
@@ -20,7 +23,8 @@ class Channel {
   allowanceUs = 0;
   value = NaN;
   age = NEVER_GOOD_AGE;
-  waitUs = 0;
+  readonly waitsUs = new History();
+  readonly resolutions = new History();
   /** When its set conversion time was last too short for the part. */
   rushedUs = -Infinity;
 
@@ -38,42 +42,59 @@ export class Thermometers {
     alarmLow: new History(),
     alarmHigh: new History(),
   }));
-  private readonly periods = Array.from({ length: BUSES }, () => new History());
+  private readonly logs;
   private readonly jumpLimit = new History();
   private lookedUs = 0;
 
   constructor(private readonly watch) {
     this.sensors = new Map(watch.plant.thermometers.map((sensor) => [sensor.rom, sensor]));
+    this.logs = new BusLogs(watch);
   }
 
   started() {
     this.channels = [];
   }
 
+  /** A setting may come and go between two looks. */
+  written({ address }) {
+    if (SETTINGS.includes(blockAt(address)) && this.watch.refresh()) this.noteSettings();
+  }
+
   look() {
     const { image, nowUs } = this.watch;
-    this.periods.forEach((period, bus) => period.add(nowUs, AGE_TICK_US * image.get('busSetting.samplingPeriod', bus)));
-    this.jumpLimit.add(nowUs, image.get('general.jumpLimit') / 10);
+    for (let index = 0; index < CHANNELS; index++) {
+      const sensor = this.sensors.get(image.get('binding.rom', index));
+      if (this.channels[index]?.sensor !== sensor) this.channels[index] = sensor && new Channel(sensor, nowUs);
+    }
+    this.noteSettings();
     for (let index = 0; index < CHANNELS; index++) {
       const good = image.get('channelQuality', index) === Quality.good;
-      const sensor = this.sensors.get(image.get('binding.rom', index));
       this.checkRegistersAgree(index, good);
-      if (this.channels[index]?.sensor !== sensor) this.channels[index] = sensor && new Channel(sensor, nowUs);
-      if (sensor) this.lookAt(index, this.channels[index], good);
+      if (this.channels[index]) this.lookAt(index, this.channels[index], good);
       else if (good) this.watch.find('wrong temperature', `channel ${index}`, 'is good, and has no sensor');
     }
     this.lookedUs = nowUs;
   }
 
-  private lookAt(index, channel, good) {
+  private noteSettings() {
     const { image, nowUs } = this.watch;
-    const { offset, alarmLow, alarmHigh } = this.settings[index];
-    offset.add(nowUs, image.get('channelSetting.offset', index) / 100);
-    alarmLow.add(nowUs, image.get('channelSetting.alarmLow', index));
-    alarmHigh.add(nowUs, image.get('channelSetting.alarmHigh', index));
-    const setUs = 1000 * image.get('channelSetting.conversionTime', index);
-    if (setUs > 0 && setUs < channel.sensor.conversionUs) channel.rushedUs = nowUs;
+    this.logs.noteSettings();
+    this.logs.noteWaits(this.channels);
+    this.jumpLimit.add(nowUs, image.get('general.jumpLimit') / 10);
+    this.settings.forEach(({ offset, alarmLow, alarmHigh }, index) => {
+      offset.add(nowUs, image.get('channelSetting.offset', index) / 100);
+      alarmLow.add(nowUs, image.get('channelSetting.alarmLow', index));
+      alarmHigh.add(nowUs, image.get('channelSetting.alarmHigh', index));
+      const setUs = 1000 * image.get('channelSetting.conversionTime', index);
+      const channel = this.channels[index];
+      channel?.waitsUs.add(nowUs, 1000 * image.get('channelDetail.conversionTime', index));
+      channel?.resolutions.add(nowUs, image.get('channelDetail.resolution', index));
+      if (setUs > 0 && setUs < channel?.sensor.conversionUs) channel.rushedUs = nowUs;
+    });
+  }
 
+  private lookAt(index, channel, good) {
+    const { image } = this.watch;
     const age = image.get('channelAge', index);
     const value = good ? image.get('temperatureFloat', index) : image.getOne('channelDetail.lastGood', index);
     if (good || age !== NEVER_GOOD_AGE) this.checkValue(index, channel, value, age);
@@ -129,7 +150,8 @@ export class Thermometers {
     );
     channel.judged = source.timeUs < claimedUs - channel.allowanceUs;
     if (!channel.judged) return;
-    if (this.missedItsCommand(channel, claimedUs)) return watch.excuse('a missed Convert T that nothing shows');
+    const excuse = oldValueExcuse(watch, this.logs, channel, claimedUs);
+    if (excuse) return watch.excuse(excuse);
     const text = `gave ${value} °C as ${age / 10} s old, and measured it ${inSeconds(watch.nowUs - source.timeUs)} ago`;
     watch.find('older than its age', subject, text);
   }
@@ -140,40 +162,24 @@ export class Thermometers {
     const { sensor, value } = channel;
     const offsets = this.settings[index].offset.since(claimedUs - SETTING_LAG_US);
     const gaveIt = ({ celsius }) => offsets.some((offset) => Math.abs(celsius + offset - value) < FLOAT_ERROR);
+    // One that ran while the resolution was lowered is read with the new number of bits.
+    const steps = channel.resolutions.since(claimedUs - SETTING_LAG_US).map((bits) => 2 ** (8 - bits));
+    const gaveItCoarsely = ({ celsius, bits }) =>
+      steps.some((step) => step > 2 ** (8 - bits) && gaveIt({ celsius: Math.floor(celsius / step) * step }));
+    const gave = (conversion) => gaveIt(conversion) || gaveItCoarsely(conversion);
     const source =
-      sensor.conversions.findLast(gaveIt) ?? (channel.source && gaveIt(channel.source) ? channel.source : undefined);
-    const waitUs = 1000 * watch.image.getOne('channelDetail.conversionTime', index);
+      sensor.conversions.findLast(gave) ?? (channel.source && gave(channel.source) ? channel.source : undefined);
     channel.source = source;
-    channel.allowanceUs = source && Math.max(durationUs(source), waitUs, channel.waitUs);
-    channel.waitUs = waitUs;
+    channel.allowanceUs = source && Math.max(durationUs(source), ...channel.waitsUs.since(source.startUs));
     if (!source)
       watch.find('wrong temperature', `channel ${index} (${sensor.rom})`, `gave ${value} °C, which it never measured`);
-  }
-
-  /** The sensor had nothing newer to give, for a cause that it has no way to show. */
-  private missedItsCommand({ sensor, source, rushedUs }, claimedUs) {
-    const { nowUs, troubles } = this.watch;
-    const hadNewer = sensor.conversions.some(({ timeUs }) => timeUs > source.timeUs && timeUs < claimedUs);
-    const hadCause = Math.max(nowUs - troubles.deviceCalmUs(sensor), rushedUs) >= source.startUs;
-    return !sensor.answersBusy && !hadNewer && hadCause;
-  }
-
-  private longestPeriodUs(sensor, sinceUs) {
-    const { plant, troubles, nowUs } = this.watch;
-    // It may have come from another bus.
-    const moved = troubles.calmUs(sensor.rom) < nowUs - sinceUs;
-    const periods = moved ? this.periods : [this.periods[plant.buses.indexOf(sensor.bus)]];
-    return Math.max(...periods.flatMap((period) => period.since(sinceUs)));
   }
 
   private checkMayBeGood(index, { sensor, age, value }) {
     const { watch } = this;
     const subject = `channel ${index} (${sensor.rom})`;
     const readUs = watch.nowUs - age * AGE_TICK_US - SETTING_LAG_US;
-    // The trunk and each branch may convert in turn.
-    const turns = 1 + sensor.bus.devices.flatMap(({ branches }) => branches).length;
-    const shortestUs = staleUs(0, turns * LONGEST_WAIT_US, sensor.bus.devices.length) + AGE_SLACK_US;
-    if (age * AGE_TICK_US > shortestUs && age * AGE_TICK_US > shortestUs + this.longestPeriodUs(sensor, readUs)) {
+    if (isStale(this.logs, sensor, age, watch.nowUs)) {
       watch.find('stale and good', subject, `is good at the age of ${age / 10} s`);
     }
     if (
@@ -195,8 +201,11 @@ export class Thermometers {
   private checkMayBeBad(index, { sensor, boundUs, rushedUs }) {
     const { watch } = this;
     const calmUs = Math.min(watch.troubles.deviceCalmUs(sensor), watch.nowUs - Math.max(boundUs, rushedUs));
-    if (calmUs < RETURN_US || calmUs < RETURN_US + this.longestPeriodUs(sensor, watch.nowUs - 2 * RETURN_US)) return;
-    if (!sensor.answersBusy && sensor.conversions.slice(-8).some(({ celsius }) => POWER_ON_CELSIUS.includes(celsius)))
+    if (calmUs < RETURN_US || calmUs < RETURN_US + this.logs.longest('periodUs', sensor, watch.nowUs - 2 * RETURN_US))
+      return;
+    const limit = Math.min(...this.jumpLimit.since(watch.nowUs - 3 * RETURN_US));
+    if (isEarningTrust(sensor.conversions, limit, watch.nowUs - 3 * RETURN_US)) return;
+    if (!sensor.hasAlarmFlag && sensor.conversions.slice(-8).some(({ celsius }) => POWER_ON_CELSIUS.includes(celsius)))
       return;
     const text = `has quality ${watch.image.get('channelQuality', index)} after ${inSeconds(calmUs)} without a fault`;
     watch.find('no reading', `channel ${index} (${sensor.rom})`, text);

@@ -1,5 +1,6 @@
 import { Quality } from '../../../host/registers/index.js';
 import { History } from '../history.js';
+import { Image } from '../image.js';
 
 /** Follows the channel on which a tank or a probe depends. It counts only while it holds the sensor that is really there. */
 export class TiedThermometer {
@@ -8,9 +9,12 @@ export class TiedThermometer {
   /** The first look since which it has not been good, or since which it has. */
   lostUs = 0;
   foundUs = Infinity;
+  /** When the loss that ended at `foundUs` began. */
+  private wasLostUs = 0;
   /** The first look since which its channel has been free, or another sensor's. */
   unboundUs = Infinity;
   tied = false;
+  private channel = -1;
 
   constructor(
     private readonly watch,
@@ -24,17 +28,33 @@ export class TiedThermometer {
     this.foundUs = Infinity;
   }
 
-  look() {
-    const { image, nowUs } = this.watch;
-    const channel = image.get(this.path, this.index) - 1;
+  /** It may be good again for less than the time between two looks. */
+  sample() {
+    const { board } = this.watch;
+    if (!this.tied || this.lostUs === Infinity || this.unboundUs !== Infinity || !board.powered) return;
+    const image = new Image(board);
+    if (image.getOne('channelQuality', this.channel) === Quality.good) this.look(image);
+  }
+
+  look(image = this.watch.image) {
+    const { nowUs } = this.watch;
+    const channel = (this.channel = image.get(this.path, this.index) - 1);
     this.tied = channel >= 0;
     const bound = this.tied && image.get('binding.rom', channel) === this.rom;
     this.unboundUs = bound ? Infinity : Math.min(this.unboundUs, nowUs);
     if (bound && image.get('channelQuality', channel) === Quality.good) {
       this.celsius.add(nowUs, image.get('temperatureFloat', channel));
+      if (this.lostUs !== Infinity) this.wasLostUs = this.lostUs;
       this.lostUs = Infinity;
       this.foundUs = Math.min(this.foundUs, nowUs);
     } else this.started();
+  }
+
+  /** Since when the value may stand that a tank shows at this time. */
+  heldFromUs(timeUs) {
+    return this.foundUs > timeUs && this.lostUs === Infinity
+      ? Math.min(this.wasLostUs, timeUs)
+      : Math.min(this.lostUs, timeUs);
   }
 
   /** What the board may rightly have used since then: looks miss some values, so the conversions count too. */

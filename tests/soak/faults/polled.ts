@@ -12,6 +12,7 @@ const MOST_DEVICES_WITH_COUPLER = 9;
 const familyOf = (rom) => rom.slice(0, 2);
 const entriesOf = (script, ...families) =>
   script.plant.buses.flatMap(({ devices }) => devices).filter(({ rom }) => families.includes(familyOf(rom)));
+export const switchesOf = (script) => entriesOf(script, ...Object.keys(PINS));
 const randomBits = (script, rom) => script.random.below(2 ** PINS[familyOf(rom)]);
 const randomVolts = (script) => [0, 1, 2, 3].map((input) => input + script.between(0.1, 0.9));
 
@@ -55,8 +56,7 @@ export function background(script) {
         script.at(at, { device: rom, volts: randomVolts(script), over: DRIFT_SECONDS });
     });
   }
-  const switches = entriesOf(script, ...Object.keys(PINS));
-  switches.forEach(({ rom }, index) => {
+  switchesOf(script).forEach(({ rom }, index) => {
     for (let at = STORM_FROM_SECONDS; at < script.seconds; at += script.between(0.05, 4)) {
       const bits = randomBits(script, rom);
       const [name, write] = script.pick([

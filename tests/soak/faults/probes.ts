@@ -6,10 +6,11 @@ const { source } = blocks.analogSetting.fields;
 const { zero, full } = blocks.analogCommand.fields.take.values;
 /** The C6 has no pins for more. */
 const SOURCES = [source.values.chip, source.values.chip, source.values.a2, source.values.a3];
-/** Millivolts at 0 % and 100 %. An unplugged input floats far outside the first two, and inside the last. */
+/** Millivolts at 0 % and 100 %. An unplugged input floats outside all but the last. */
 const SPANS = [
   [2900, 2200],
-  [1700, 2500],
+  [3000, 1500],
+  [1500, 2500],
   [500, 1500],
 ];
 const COMMANDS_UNTIL_SECONDS = 20;

@@ -10,7 +10,7 @@ export async function hunt(mutant) {
   for (let seed = 1; seed <= MAX_SEEDS; seed++) {
     const scenario = scenarioOf(seed, STORM_SECONDS, mutant.faults);
     const ofKind = ({ findings }) => findings.find(({ kind }) => kind === mutant.kind);
-    const finding = ofKind(await judgeScenario(scenario, makeBoard));
+    const finding = ofKind(await judgeScenario({ ...scenario, seconds: STORM_SECONDS + 5 }, makeBoard, mutant.kind));
     if (!finding) continue;
     if (!ofKind(await judgeScenario({ ...scenario, seconds: finding.seconds + 1 }))) return { seed, ...finding };
   }

@@ -43,7 +43,7 @@ const LOGIC = [
   mutant(
     'the judging of unchanged bytes',
     `${THERMOMETER}/verdict.ts`,
-    ['if (!isFresh(sensor, signatureOf(bytes))) return false;', 'isFresh(sensor, signatureOf(bytes));'],
+    ['if (!isFresh(sensor, signatureOf(bytes))) return keepValue(sensor);', 'isFresh(sensor, signatureOf(bytes));'],
     ['stopConverting'],
     'wrong temperature',
   ),
@@ -64,7 +64,7 @@ const LOGIC = [
   mutant(
     'the caution with a value that stands still',
     `${THERMOMETER}/freshness.ts`,
-    ['sensor.readyUs = sensor.convertUs;', ''],
+    ['if (sensor.moving) dateRepeat(sensor, followedOn);', ''],
     ['slowDown', 'loseConversions'],
     'older than its age',
   ),
@@ -88,6 +88,76 @@ const LOGIC = [
     ['measures && sensor.knownIdle', 'measures'],
     ['command'],
     'measured too short',
+  ),
+  mutant(
+    'the proof of a jump',
+    `${THERMOMETER}/verdict.ts`,
+    ['    sensor.doubted = true;\n', ''],
+    ['slowDown', 'wrongValues', 'spike'],
+    'wrong temperature',
+  ),
+  mutant(
+    'the ageing of a value that awaits its proof',
+    `${THERMOMETER}/dating.ts`,
+    ['if (sensor.doubted) dateBack(sensor, age);', 'if (sensor.doubted) return;'],
+    ['loseConversions', 'stopConverting'],
+    'older than its age',
+  ),
+  mutant(
+    'the allowance for a part that lags',
+    `${THERMOMETER}/dating.ts`,
+    ['sensor.mayLag = !isInStep &&', 'sensor.mayLag = false &&'],
+    ['slowDown', 'movingSetting'],
+    'older than its age',
+  ),
+  mutant(
+    'the second asking of a flag',
+    `${THERMOMETER}/proof.ts`,
+    ['if (mustAskAgain(sensor))', 'if (false)'],
+    ['stopConverting', 'noise'],
+    'older than its age',
+  ),
+  mutant(
+    'the reading before a commanded conversion',
+    'assembly/bus/bulk.ts',
+    ['if (!bulk.fresh ||', 'if (true ||'],
+    ['heldCommand', 'slowDown'],
+    'no reading',
+  ),
+  mutant(
+    "the sparing of a coupler from a chain's commands",
+    `${THERMOMETER}/chain.ts`,
+    ['if (wire.router == null)', 'if (true)'],
+    ['command'],
+    'no reading',
+  ),
+  mutant(
+    'the proofs in turn',
+    `${THERMOMETER}/proof.ts`,
+    ['sensor.canProve && takesTurn(sensor)', 'false'],
+    ['stopConverting'],
+    'older than its age',
+  ),
+  mutant(
+    'the proof after a long rest',
+    `${THERMOMETER}/proof.ts`,
+    ['return sensor.rested &&', 'return false &&'],
+    ['stopConverting'],
+    'older than its age',
+  ),
+  mutant(
+    'the going stale',
+    'assembly/channels/ageing.ts',
+    ['R.QUALITY_GOOD && !mayWait)', 'R.QUALITY_GOOD && false)'],
+    ['wrongValues', 'slowDown', 'branchShort'],
+    'stale and good',
+  ),
+  mutant(
+    'the time for a slow cycle',
+    `${THERMOMETER}/verdict.ts`,
+    ['min(sensor.fromBulk ? age : cautionTicks, cycleTicks)', 'min(0, cycleTicks)'],
+    ['movingSetting', 'command'],
+    'no reading',
   ),
   mutant(
     "a tank's time limit",
@@ -127,8 +197,15 @@ const LOGIC = [
   mutant(
     'the limit on a leap of level',
     'assembly/level/gate.ts',
-    ['this.checkForLeap();', ''],
+    ['else this.checkForLeap(1);', ''],
     ['probeOff', 'probeLeak'],
+    'wrong level',
+  ),
+  mutant(
+    'the judging of gates by a new calibration',
+    'assembly/level/gate.ts',
+    ['age > 0; age--) this.checkForLeap(age);', 'age > 0; age--) {}'],
+    ['probeOff', 'nudgeFullPoint'],
     'wrong level',
   ),
   mutant(
@@ -141,14 +218,14 @@ const LOGIC = [
   mutant(
     "an analog probe's range",
     'assembly/analog/probe.ts',
-    ['REACH: f32 = 11_500', 'REACH: f32 = 29_000'],
+    ['if (value < lowest || value > HIGHEST) return', 'if (abs(value) > 32_000) return'],
     ['unplugProbe'],
     'wrong probe reading',
   ),
   mutant(
     "the range of a probe's samples",
     'assembly/analog/probe.ts',
-    ['furthest > REACH &&', 'false &&'],
+    ['if (hasStrays &&', 'if (false &&'],
     ['unplugProbe'],
     'wrong probe reading',
   ),
@@ -199,6 +276,48 @@ const DEVICES = [
     ['held != wantedSettings(converter, input)', 'false'],
     ['polledGlitches'],
     'wrong converter reading',
+  ),
+  mutant(
+    "a converter's flags",
+    'assembly/devices/ds2450.ts',
+    ['!(load<u8>(settings, PAGE_BYTES - 1) & ALARM_FLAGS)', 'false'],
+    ['polledGlitches'],
+    'wrong converter reading',
+  ),
+];
+
+const OUTPUTS = [
+  mutant(
+    "a rule's fault state",
+    'assembly/rules/rule.ts',
+    ['this.on = <bool>setting.faultState;', ''],
+    ['tankDropout'],
+    'wrong output',
+  ),
+  mutant('the storing of latches', 'assembly/rules/rules.ts', ['  storeLatches();', ''], ['powerCut'], 'lost latch'),
+  mutant(
+    "the limit on a master's silence",
+    'assembly/outputs/output.ts',
+    ['this.silentTicks > limit', 'false'],
+    ['glitch'],
+    'wrong output',
+  ),
+  mutant(
+    "an output's hold on a switch's pin",
+    'assembly/devices/switch/switch.ts',
+    ['& ~(<i32>this.heldPins)) | this.heldOn', ') | this.heldOn'],
+    ['glitch'],
+    'wrongly switched',
+  ),
+  mutant(
+    'the writing of an output to its switch',
+    'assembly/devices/switch/switch.ts',
+    [
+      '(this.isCommanded || this.heldPins != 0) && <i32>this.outputs != this.wanted',
+      'this.isCommanded && ((this.outputs ^ this.wanted) & ~(<i32>this.heldPins)) != 0',
+    ],
+    ['glitch'],
+    'outputs not held',
   ),
 ];
 
@@ -275,4 +394,4 @@ const SHIM = [
   ),
 ];
 
-export const MUTANTS = [...LOGIC, ...DEVICES, ...SHIM];
+export const MUTANTS = [...LOGIC, ...DEVICES, ...OUTPUTS, ...SHIM];

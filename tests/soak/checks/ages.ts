@@ -1,0 +1,72 @@
+// How old a good temperature may be, and the two ways in which it can be older than its age says.
+import {
+  AGE_SLACK_US,
+  AGE_TICK_US,
+  CATCH_UP_US,
+  CYCLE_WORK_US,
+  GRACE_US,
+  proofIntervalUs,
+  ROOM_FOR_A_PROOF_US,
+  staleUs,
+} from './promises.js';
+
+/** The bus's settings and waits at the time of a reading decide, and those may be a cycle older still. */
+const LOOK_BACK_US = 4_000_000;
+
+const turnsOn = (bus) => 1 + bus.devices.flatMap(({ branches }) => branches).length;
+
+/** The trunk and each branch may convert in turn. */
+const busWaitUs = (logs, sensor, sinceUs) =>
+  Math.max(...logs.since(sensor, sinceUs).map(({ bus }) => turnsOn(bus))) * logs.longest('waitUs', sensor, sinceUs);
+
+/** With nothing that puts it off. */
+function plainStaleUs(logs, sensor, sinceUs) {
+  const buses = logs.since(sensor, sinceUs).map(({ bus }) => bus);
+  return staleUs(
+    logs.longest('periodUs', sensor, sinceUs),
+    busWaitUs(logs, sensor, sinceUs),
+    Math.max(...buses.map(({ devices }) => devices.length)),
+  );
+}
+
+export function isStale(logs, sensor, age, nowUs) {
+  const ageUs = age * AGE_TICK_US - AGE_SLACK_US;
+  if (ageUs < staleUs(0, 0, 0)) return false;
+  const sinceUs = nowUs - ageUs - LOOK_BACK_US;
+  const ageWhenReadUs = Math.max(age * AGE_TICK_US - (nowUs - logs.readUs.get(sensor)), 0);
+  const waitUs = busWaitUs(logs, sensor, sinceUs);
+  const wasKept = logs.since(sensor, sinceUs).some(({ keptUs }) => nowUs - keptUs < CATCH_UP_US + waitUs);
+  const extensionsUs = Math.min(ageWhenReadUs, waitUs + CYCLE_WORK_US) + (wasKept ? GRACE_US : 0);
+  return ageUs > plainStaleUs(logs, sensor, sinceUs) + extensionsUs;
+}
+
+/** The board has read this conversion and the two before it, and they went one way. */
+function wasOnTheMove({ sensor, source, boundUs }) {
+  const read = sensor.conversions.filter(({ startUs, reads }) => startUs > boundUs && reads > 0);
+  const [first, second, third] = read.slice(0, read.indexOf(source) + 1).slice(-3);
+  return third !== undefined && (second.celsius - first.celsius) * (third.celsius - second.celsius) > 0;
+}
+
+/** Why nothing on the wire showed that the channel's value is older than `claimedUs`, if nothing did. */
+export function oldValueExcuse(watch, logs, channel, claimedUs) {
+  const { sensor, source, rushedUs, waitsUs } = channel;
+  const { nowUs, troubles } = watch;
+  if (sensor.conversions.some(({ timeUs }) => timeUs > source.timeUs && timeUs < claimedUs)) return undefined;
+  const lateUs = claimedUs - source.timeUs;
+  const cycleUs = plainStaleUs(logs, sensor, source.startUs);
+  const isSilent = !sensor.answersBusy || logs.longest('forcesPullUp', sensor, source.startUs) > 0;
+  const hadCause = Math.max(nowUs - troubles.deviceCalmUs(sensor), rushedUs) >= source.startUs;
+  if (isSilent && hadCause && !sensor.hasAlarmFlag) return 'a missed Convert T of a part that has no proof';
+  if (wasOnTheMove(channel) || source.reads < 2) return undefined;
+  const periodUs = Math.min(...logs.of(sensor).periodUs.since(source.startUs - LOOK_BACK_US));
+  // A period that is no longer than a cycle leaves no rest.
+  if (sensor.hasAlarmFlag && periodUs >= Math.max(ROOM_FOR_A_PROOF_US * sensor.bus.devices.length, cycleUs - periodUs))
+    return undefined;
+  if (isSilent && hadCause && lateUs < proofIntervalUs(sensor.bus.devices.length) + cycleUs)
+    return 'a missed Convert T between two proofs';
+  const isSlow = [
+    sensor.conversionUs,
+    ...sensor.conversions.slice(-1).map(({ startUs, timeUs }) => timeUs - startUs),
+  ].some((us) => us > Math.min(...waitsUs.since(source.startUs)));
+  return isSlow && lateUs < cycleUs ? 'a steady sensor that has slowed down' : undefined;
+}
