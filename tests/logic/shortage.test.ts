@@ -6,10 +6,12 @@ import { blocks, boot, Command, exceptionOf, oneBus, Quality, romOf } from './ri
 
 const rom = romOf(1);
 const monitor = romOf(2, 0x26);
+const parasite = romOf(3);
 const plant = oneBus(
   [
     { rom, celsius: 21.5 },
     { rom: monitor, connected: false },
+    { rom: parasite, celsius: 30, parasite: true, connected: false },
   ],
   {},
   { analog: [{ millivolts: 1000 }], sweep: {} },
@@ -66,6 +68,17 @@ describe('a board with no RAM to spare', () => {
     limitHeap(used + 65536);
     rig.until(() => rig.get('monitor.quality') === Quality.good, 3);
     expect(rig.board.heap.used).toBeGreaterThan(used);
+  });
+
+  it('gives no value of a parasite until there is room to convert it', async () => {
+    const { rig, limitHeap } = await bootLimited(2);
+    const { used } = rig.board.heap;
+    limitHeap(used + 4096);
+    rig.apply({ device: parasite, connected: true });
+    expect(rig.goodValues(parasite, 4)).toEqual([]);
+    expect([rig.celsius(rom), rig.get('status.shortages') > 0]).toEqual([21.5, true]);
+    limitHeap(used + 65536);
+    rig.until(() => rig.celsius(parasite) === 30, 4);
   });
 
   it('starts without the stored features that do not fit, and says so in each', async () => {

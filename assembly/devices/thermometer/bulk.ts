@@ -41,7 +41,8 @@ export function reviewConversions(wire: Wire): void {
     if (sensor.asksToPoll) polling = true;
   }
   const bulk = bulks.at(wire.index);
-  bulk.cyclic = wire.parasite || polling;
+  // Without the RAM for it each converts alone, and a parasite then shows that it was reset or starved.
+  bulk.cyclic = (wire.parasite || polling) && convertAll.load();
   if (!bulk.cyclic || !wire.longestWaitMs) wire.longestWaitMs = CLONE_CONVERSION_MS;
   // Those that wait for a bulk conversion get one last.
   if (bulk.awaited && !bulk.cyclic) bulk.dueUs = min(bulk.dueUs, afterMs(100));
