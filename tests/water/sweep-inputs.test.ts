@@ -44,7 +44,7 @@ describe('several sweep inputs', () => {
     const seen = new Set();
     for (let step = 0; step < 12; step++) {
       rig.apply({ sweep: { resonance_hz: step % 2 ? 60_000 : 500_000 }, input: 2 });
-      for (const values of rig.watch(() => kilohertz(rig).join(), 1.53)) seen.add(values);
+      for (const values of rig.watch(() => kilohertz(rig).join(), 1.47)) seen.add(values);
       expect(kilohertz(rig)[1]).toBe(step % 2 ? 60 : 500);
     }
     expect([...seen].sort()).toEqual(['250,500,900,120', '250,60,900,120']);
