@@ -17,7 +17,7 @@ const HOST = {
 
 const BASE = ['shim.ts', 'registers/', 'core/'];
 const FEATURES = ['level/', 'analog/', 'sweep/', 'pwm/', 'rules/', 'outputs/'];
-const TOP = ['families.ts', 'commands.ts', 'extend.ts'];
+const TOP = ['families.ts', 'commands.ts', 'extend.ts', 'errands.ts'];
 const LOGIC = {
   'shim.ts': [],
   'registers/': ['shim.ts'],
@@ -27,8 +27,11 @@ const LOGIC = {
   'devices/': [...BASE, 'onewire/', 'channels/'],
   'bus/': [...BASE, 'onewire/', 'channels/'],
   'io/': BASE,
+  'bluetooth/': BASE,
   ...Object.fromEntries(FEATURES.map((feature) => [feature, [...BASE, 'io/']])),
-  ...Object.fromEntries(TOP.map((file) => [file, [...BASE, 'onewire/', 'channels/', 'devices/', 'bus/']])),
+  ...Object.fromEntries(
+    TOP.map((file) => [file, [...BASE, 'onewire/', 'channels/', 'devices/', 'bus/', 'bluetooth/']]),
+  ),
   'index.ts': [...BASE, 'onewire/', 'channels/', 'bus/', 'io/', ...FEATURES, ...TOP],
 };
 

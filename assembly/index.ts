@@ -10,6 +10,7 @@ import { usedBytes } from './core/arena';
 import { createTask, nextTickUs, runDueTask, setTime, startClock, ticks, Task } from './core/clock';
 import { flushUnsaved, loadSettings } from './core/settings';
 import { handleWrite, WRITE_BUFFER } from './core/writes';
+import { lookForErrand } from './errands';
 import { declareAdded, tickAdded } from './extend';
 import { holdSwitchPins } from './families';
 import { claimPins } from './io/pins';
@@ -35,6 +36,7 @@ function tick(task: Task): void {
   ticksSeen = ticks;
   noticeOutputPins();
   tickAdded();
+  lookForErrand();
   task.runAt(nextTickUs);
 }
 

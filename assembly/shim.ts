@@ -108,3 +108,13 @@ export declare function outputsWired(): i32;
  * Gives bit 0 if it is on, bit 1 if it has no pin, and bit 2 if its pin cannot be had.
  */
 export declare function outputSet(output: i32, order: i32): i32;
+
+/** What the shim wants done, or 0: 1 a reading for the radio, 2 a conversion, 3 + 256 × channel a scratchpad. */
+export declare function takeErrand(): i32;
+/** Answers any of them but the first, with a quality and up to 9 bytes. */
+export declare function finishErrand(errand: i32, quality: i32, bytes: usize, lengthBytes: i32): void;
+/**
+ * Broadcasts up to 23 bytes of advertising data, from an address that the shim derives from the 8 bytes at `source`.
+ * They end in BTHome's service data, from `serviceAt` on, which the shim encrypts if it has a key.
+ */
+export declare function advertise(source: usize, data: usize, lengthBytes: i32, serviceAt: i32): void;

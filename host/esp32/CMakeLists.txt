@@ -5,7 +5,7 @@ file(GLOB sources "${CMAKE_CURRENT_LIST_DIR}/*.c" "${root}/host/shim/*/*.c")
 idf_component_register(
   SRCS ${sources}
   PRIV_INCLUDE_DIRS . "${root}/host/shim" "${root}/build/generated"
-  PRIV_REQUIRES esp_adc esp_driver_gpio esp_driver_i2c esp_driver_ledc esp_driver_pcnt esp_driver_rmt esp_driver_uart
+  PRIV_REQUIRES bt esp_adc esp_driver_gpio esp_driver_i2c esp_driver_ledc esp_driver_pcnt esp_driver_rmt esp_driver_uart
                 esp_partition esp_timer esp_vfs_console mbedtls nvs_flash wasm3
   EMBED_FILES "${root}/build/logic.wasm")
 

@@ -49,7 +49,7 @@ static void self_test(wg_console *console, char *argument) {
 static void write_out(const char *text, size_t length) { fwrite(text, 1, length, stdout); }
 
 static const wg_console_command commands[] = {
-    {"selftest", NULL, "Restarts, and tests the buses, a counter and the memory", self_test, false},
+    {"selftest", NULL, "Restarts, and tests the buses, a counter and the memory", self_test, WG_NEVER_HARMLESS},
 };
 static const wg_console_port port = {.write = write_out,
                                      .set_key = wg_key_entry_store,

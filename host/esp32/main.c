@@ -15,6 +15,7 @@
 #include "panel.h"
 #include "pin.h"
 #include "profile.h"
+#include "radio.h"
 #include "self_test.h"
 #include "shim.h"
 #include "nvs_store.h"
@@ -73,9 +74,10 @@ void wg_port_serial_number(uint8_t *serial) { WG_NOTE(esp_read_mac(serial, ESP_M
 
 // Only memory that can hold bytes counts: the ESP32's heap also has some that takes whole words only.
 wg_memory wg_port_memory(void) {
+  const uint32_t kept_bytes = wg_radio_give_way(heap_caps_get_free_size(MALLOC_CAP_8BIT));
   return (wg_memory){
-      .heap_free_bytes = heap_caps_get_free_size(MALLOC_CAP_8BIT),
-      .heap_least_free_bytes = heap_caps_get_minimum_free_size(MALLOC_CAP_8BIT),
+      .heap_free_bytes = heap_caps_get_free_size(MALLOC_CAP_8BIT) + kept_bytes,
+      .heap_least_free_bytes = heap_caps_get_minimum_free_size(MALLOC_CAP_8BIT) + kept_bytes,
       .stack_least_free_bytes = uxTaskGetStackHighWaterMark(NULL),
   };
 }

@@ -8,11 +8,11 @@
 // The GPIO driver waits by spinning, so it ranks below everything that has a deadline. It shares the lowest rank with
 // the console, and the two take turns.
 enum { WG_PRIORITY_CONSOLE = 2, WG_PRIORITY_GPIO_BUSES = 2, WG_PRIORITY_LOGIC = 5, WG_PRIORITY_LINE = 10 };
-enum { WG_PRIORITY_I2C = 3 };
+enum { WG_PRIORITY_I2C = 3, WG_PRIORITY_RADIO = 2 };
 
 // Interrupts are served by the core that opened their driver, which is the logic's. Where there are two, the GPIO
-// driver masks the other one.
-enum { WG_CORE_GPIO_BUSES = 0, WG_CORE_MAIN = portNUM_PROCESSORS - 1 };
+// driver masks the other one, where the Bluetooth controller runs too.
+enum { WG_CORE_GPIO_BUSES = 0, WG_CORE_RADIO = 0, WG_CORE_MAIN = portNUM_PROCESSORS - 1 };
 
 // Makes the calling task the logic context.
 void wg_tasks_open(void);

@@ -9,6 +9,7 @@ import {
   type HeapFigures,
 } from '../virtual/board-chip.js';
 import { PowerCut } from '../virtual/flash.js';
+import { radioImports } from './antenna.js';
 import { Cable } from './cable.js';
 import { Core, toNs } from './core.js';
 import { drawDelays, type Delays } from './delays.js';
@@ -150,7 +151,15 @@ export class FirmwareChip implements BoardChip {
     this.core.tell().upsetRmt(bus);
   }
 
+  /** The next call of this function of ESP-IDF fails. */
+  failNext(name: string): void {
+    const text = this.core.exports.reserve(name.length + 1);
+    this.core.bytes.set(Buffer.from(`${name}\0`), text);
+    this.core.exports.arrangeFailure(text);
+  }
+
   private stop(): void {
+    this.setup.air.fallSilent();
     this.ready = false;
     this.booting?.cancel();
     this.core?.halt();
@@ -223,10 +232,11 @@ export class FirmwareChip implements BoardChip {
   }
 
   private imports(memory: Memory): Imports {
-    const { plant, flash, onSend, onConsole } = this.setup;
+    const { plant, flash, air, onSend, onConsole } = this.setup;
     return {
       ...plantImports(plant, flash, memory),
       ...lineImports(plant, memory, onSend),
+      ...radioImports(plant, air, memory, () => [this.core, this.scratch]),
       delayNs: (kind) => {
         const ns = this.draw(kind);
         if (ns >= FLASH_WORK_NS) this.flashBusyUntilUs = plant.clock.nowUs + ns / 1000;

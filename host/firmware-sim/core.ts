@@ -20,6 +20,12 @@ export interface CoreExports {
   ground(pin: number, on: number): void;
   drive(pin: number): number;
   upsetRmt(bus: number): void;
+  arrangeFailure(name: number): void;
+  phoneConnects(mtu: number): void;
+  phoneSubscribes(on: number): number;
+  phoneWrites(bytes: number, length: number): number;
+  phoneAcknowledges(): void;
+  phoneLeaves(): void;
   addLow(bus: number, fromNs: number, toNs: number): void;
   hold(bus: number, held: number): void;
   peek(address: number, count: number, words: number): number;

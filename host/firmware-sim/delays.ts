@@ -11,6 +11,8 @@ export const DELAYS = {
   pageProgram: [400, 400, 3000],
   sectorErase: [45_000, 45_000, 400_000],
   logic: [50, 150, 300],
+  radioInterrupt: [20, 60, 150],
+  radioTask: [50, 200, 1000],
 } as const satisfies Record<string, Spread>;
 
 export type Delays = Record<keyof typeof DELAYS, Spread>;

@@ -33,12 +33,15 @@ static int16_t soldered_line[3] = {WG_NO_PIN};
 
 bool is_in_iram(void (*function)(void)) { return true; }
 
+void give_heap(int32_t bytes) { heap_set_aside(-bytes); }
+bool take_radio_heap(void) { return heap_set_aside((int32_t)wg_board.radio_bytes); }
+
 size_t heap_caps_get_free_size(uint32_t capabilities) {
   return heap_measure()->limit_bytes - heap_measure()->used_bytes;
 }
 
 size_t heap_caps_get_minimum_free_size(uint32_t capabilities) {
-  return heap_measure()->limit_bytes - heap_measure()->peak_bytes;
+  return heap_least_free_bytes();
 }
 
 void world_wait(int64_t until_ns) {
@@ -178,6 +181,7 @@ EXPORT("start") void sim_start(int profile, int reason, double clock_ns, const u
   reset_reason = (esp_reset_reason_t)reason;
   boot_ns = now_ns - (int64_t)clock_ns;
   heap_start(wg_board.heap_bytes + UNCOUNTED_STATIC_BYTES);
+  heap_set_aside(controller_reserved_bytes());
   app_main();
   run_tasks();
 }
@@ -196,6 +200,12 @@ EXPORT("hearUsb") bool sim_hear_usb(int byte) { return type_on_usb((uint8_t)byte
 EXPORT("ground") void sim_ground(int pin, bool on) { grounded[pin] = on; }
 EXPORT("drive") int sim_drive(int pin) { return drive_of(pin); }
 EXPORT("upsetRmt") void sim_upset_rmt(int bus) { rmt_upset(bus); }
+EXPORT("arrangeFailure") void sim_arrange_failure(const char *function) { arrange_failure(function); }
+EXPORT("phoneConnects") void sim_phone_connects(int mtu) { phone_connects(mtu); }
+EXPORT("phoneSubscribes") bool sim_phone_subscribes(bool on) { return phone_subscribes(on); }
+EXPORT("phoneWrites") bool sim_phone_writes(const uint8_t *bytes, size_t length) { return phone_writes(bytes, length); }
+EXPORT("phoneAcknowledges") void sim_phone_acknowledges(void) { phone_acknowledges(); }
+EXPORT("phoneLeaves") void sim_phone_leaves(void) { phone_leaves(); }
 EXPORT("addLow") void sim_add_low(int bus, double from_ns, double to_ns) {
   add_low(bus, (int64_t)from_ns, (int64_t)to_ns);
 }

@@ -30,6 +30,7 @@ export const busBlocks = {
           alarmSearchPending: 0x4,
           chainPending: 0x8,
           chainFailed: 0x10,
+          scratchpadPending: 0x20,
           uart: 0x40,
         },
         doc: '`parasite`: its sensors convert together on a silent bus. A `…Pending` flag clears when its command is done. `uart`: that is its driver',

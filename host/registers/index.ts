@@ -1,5 +1,6 @@
 // The one register table: the source of the logic's constants, the shim's, the client and the docs.
 import { analogBlocks } from './analog.js';
+import { bluetoothBlocks } from './bluetooth.js';
 import { busBlocks } from './buses.js';
 import { channelBlocks } from './channels.js';
 import { CHANNELS } from './common.js';
@@ -24,6 +25,7 @@ import { userMapBlocks } from './user-map.js';
 export * from './common.js';
 export * from './schema.js';
 export { ANALOG_INPUTS } from './analog.js';
+export { BLUETOOTH_KEY_BYTES } from './bluetooth.js';
 export { Model } from './channels.js';
 export { Command } from './control.js';
 export { MONITORS } from './devices.js';
@@ -57,6 +59,7 @@ export const blocks = {
   ...ruleBlocks,
   ...outputBlocks,
   ...userMapBlocks,
+  ...bluetoothBlocks,
 } as const satisfies Record<string, Block>;
 
 /** How many records of the block that it follows come before this block's first. */

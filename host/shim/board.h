@@ -63,6 +63,7 @@ typedef struct {
   uint16_t uart_buses;     // UARTs beside those of the console and the line
   uint16_t counters;
   uint32_t heap_bytes;   // What is left for wasm3 and the shim; only the virtual board reads it
+  uint32_t radio_bytes;  // What the Bluetooth stack takes of that once it runs
   uint64_t usable_pins;  // Bit n is GPIO n
   uint64_t input_only_pins;
   uint64_t adc_pins;

@@ -9,12 +9,15 @@
 
 typedef struct wg_console wg_console;
 
+// When a command changes nothing, and so is open to a console that is read-only.
+typedef enum { WG_NEVER_HARMLESS, WG_HARMLESS_WITHOUT_ARGUMENT, WG_HARMLESS } wg_harmlessness;
+
 typedef struct {
   const char *name;
   const char *argument;  // Its name in the help; NULL if the command takes none
   const char *purpose;
   void (*run)(wg_console *console, char *argument);
-  bool shows;  // Without an argument it changes nothing
+  wg_harmlessness harmless;
 } wg_console_command;
 
 typedef struct {
@@ -40,11 +43,20 @@ struct wg_console {
   uint8_t reply[WG_CONSOLE_FRAME_BYTES];
   size_t reply_length;
   void (*then)(wg_console *console);
+  // A command that waits for the buses: true once it has ended. The rest is its own.
+  bool (*awaited)(wg_console *console);
+  int64_t since_us, look_at_us, convert_from_us;
+  uint16_t noted[WG_BUSES];
+  uint16_t watch_s;  // 0 unless readings are being shown at an interval
+  int64_t watch_at_us;
 };
 
-// Finishes a write that the logic context has carried out. While it is true, give the console no character, and ask
-// again soon.
+// Finishes a write that the logic context has carried out, or a command that waits, and shows readings that are due.
+// While it is true, give the console no character, and ask again soon.
 bool wg_console_is_busy(wg_console *console);
+
+// For a port that does not ask again and again: when to ask next, unless a write is out. INT64_MAX for never.
+int64_t wg_console_due_us(const wg_console *console);
 
 void wg_console_take(wg_console *console, uint8_t character);
 

@@ -1,4 +1,4 @@
-// With io_port.h, all that the shim needs from a platform.
+// With io_port.h and radio_port.h, all that the shim needs from a platform.
 // shim.h says what the platform calls in return, and names the two
 // contexts. Each function here is called from the logic context unless its comment says otherwise.
 #pragma once

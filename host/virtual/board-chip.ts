@@ -1,5 +1,6 @@
 // What a virtual board asks of its chip, and what chips have in common.
 import type { Plant } from '../plant/index.js';
+import type { Air } from './air.js';
 import type { Flash } from './flash.js';
 import type { Profile } from './profiles.js';
 import { ModbusException } from './rtu.js';
@@ -22,6 +23,7 @@ export interface ChipSetup {
   logic: Uint8Array;
   plant: Plant;
   flash: Flash;
+  air: Air;
   profile: Profile;
   profileIndex: number;
   resetCause: number;

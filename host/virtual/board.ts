@@ -1,6 +1,7 @@
 import { checkKey } from '../input/key.js';
 import { Plant, parsePlant } from '../plant/index.js';
 import { blocks, fieldAddress } from '../registers/index.js';
+import { Air } from './air.js';
 import type { BoardChip, ChipKind, ChipSetup, HeapFigures } from './board-chip.js';
 import { Chip } from './chip.js';
 import { instantiate, loadFirmware, readBuilt, type Instantiate } from './firmware.js';
@@ -50,6 +51,9 @@ export class VirtualBoard {
   /** Hears what the console prints. Lines end in CR LF. */
   onConsole?: (text: string) => void;
 
+  /** Where its Bluetooth advertisements are heard, and a phone can connect. */
+  readonly air: Air;
+
   private chip?: BoardChip;
   private readonly decoder = new TextDecoder();
   private quietFromUs = 0;
@@ -61,6 +65,7 @@ export class VirtualBoard {
     private readonly setup: Pick<ChipSetup, 'logic' | 'profile' | 'profileIndex' | 'startUs'>,
     private readonly makeChip: (setup: ChipSetup) => BoardChip,
   ) {
+    this.air = new Air(plant.clock);
     plant.line.board.onByte = (byte, damaged) => this.chip?.receive(byte, damaged);
     plant.line.master.onByte = (_byte, damaged) => {
       this.quietFromUs = this.nowUs;
@@ -245,6 +250,7 @@ export class VirtualBoard {
       ...this.setup,
       plant,
       flash,
+      air: this.air,
       resetCause,
       onSend: (frame, endUs) => {
         this.sent = { frame, endUs, damaged: false };

@@ -14,6 +14,7 @@ import type { FirmwareExports, PortImports } from './firmware.js';
 import { PowerCut } from './flash.js';
 import { IoDrivers } from './io.js';
 import { OutputDrivers } from './outputs.js';
+import { RadioDriver, type VisitCalls } from './radio.js';
 import { serialOf } from './serial-number.js';
 import { updateImports } from './update-drivers.js';
 
@@ -43,6 +44,7 @@ export class Chip implements BoardChip {
   private readonly buses: BusDriver[] = [];
   private readonly io: IoDrivers;
   private readonly outputs: OutputDrivers;
+  private readonly radio: RadioDriver;
   private readonly logicAlarm: Alarm;
   private readonly lineAlarm: Alarm;
   private readonly idleAlarm: Alarm;
@@ -58,6 +60,7 @@ export class Chip implements BoardChip {
     const { clock, tanks } = setup.plant;
     this.io = new IoDrivers(setup.plant);
     this.outputs = new OutputDrivers(setup.plant);
+    this.radio = new RadioDriver(setup.plant, setup.air, this.visitCalls());
     this.exports = makeFirmware({
       port: { ...this.imports(), ...this.io.imports, ...this.outputs.imports },
     }) as unknown as FirmwareExports;
@@ -103,6 +106,7 @@ export class Chip implements BoardChip {
     for (const alarm of [this.logicAlarm, this.lineAlarm, this.idleAlarm, this.consoleAlarm]) alarm.set(Infinity);
     for (const bus of this.buses) bus.halt();
     this.io.halt();
+    this.radio.halt();
   }
 
   crash(cause: 'panic' | 'watchdog'): void {
@@ -188,7 +192,7 @@ export class Chip implements BoardChip {
     let taken = 0;
     try {
       while (exports.consoleIsBusy(this.nowUs, console) === 0) {
-        if (taken === typed.length) return;
+        if (taken === typed.length) return this.consoleAlarm.set(this.plantTimeUs(exports.consoleDueUs(console)));
         exports.consoleTake(this.nowUs, console, typed[taken++]);
       }
       this.consoleAlarm.set(this.setup.plant.clock.nowUs + CONSOLE_POLL_US);
@@ -197,6 +201,17 @@ export class Chip implements BoardChip {
     } finally {
       typed.splice(0, taken);
     }
+  }
+
+  private visitCalls(): VisitCalls {
+    return {
+      listen: (on) => this.exports.visitListen(this.nowUs, Number(on)),
+      receive: (bytes) => {
+        this.bytes.set(bytes, this.scratch);
+        return this.exports.visitReceive(this.nowUs, this.scratch, bytes.length) !== 0;
+      },
+      run: () => this.plantTimeUs(this.exports.visitRun(this.nowUs)),
+    };
   }
 
   private handlePowerCut(error: unknown): void {
@@ -214,6 +229,7 @@ export class Chip implements BoardChip {
     const view = (address: number, length: number): Uint8Array => this.bytes.subarray(address, address + length);
     return {
       ...updateImports(plant, flash, view),
+      ...this.radio.imports(view),
       ...storeImports(flash, view, (address) => this.text(address)),
       wakeLogic: () => this.logicAlarm.noLaterThan(clock.nowUs),
       wakeLine: () => this.lineAlarm.noLaterThan(clock.nowUs),

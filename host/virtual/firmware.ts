@@ -19,7 +19,11 @@ export interface FirmwareExports {
   lineIdle(nowUs: number): void;
   consoleOpen(readOnly: number): number;
   consoleIsBusy(nowUs: number, console: number): number;
+  consoleDueUs(console: number): number;
   consoleTake(nowUs: number, console: number, character: number): void;
+  visitListen(nowUs: number, listening: number): void;
+  visitReceive(nowUs: number, bytes: number, length: number): number;
+  visitRun(nowUs: number): number;
   peek(nowUs: number, address: number, count: number, words: number): number;
   failureText(): number;
   heap(): number;

@@ -22,6 +22,16 @@ void heap_start(uint32_t limit_bytes) {
 
 const heap_figures *heap_measure(void) { return &figures; }
 
+uint32_t heap_least_free_bytes(void) {
+  return figures.limit_bytes > figures.peak_bytes ? figures.limit_bytes - figures.peak_bytes : 0;
+}
+
+bool heap_set_aside(int32_t bytes) {
+  if (bytes > 0 && (uint32_t)bytes > figures.limit_bytes - figures.used_bytes) return false;
+  figures.limit_bytes -= (uint32_t)bytes;
+  return true;
+}
+
 static uint32_t charge(uint32_t bytes) { return HEADER_BYTES + (bytes + 3) / 4 * 4; }
 
 static uint32_t *header_of(void *block) { return (uint32_t *)block - HEADER_BYTES / sizeof(uint32_t); }

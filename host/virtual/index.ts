@@ -1,3 +1,4 @@
+export type { Advertisement, Air, Phone, PhoneOptions } from './air.js';
 export { VirtualBoard, type PinName, type VirtualBoardOptions } from './board.js';
 export { HAND_OVER_US } from './bus-driver.js';
 export type { HeapFigures } from './board-chip.js';

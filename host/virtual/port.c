@@ -5,10 +5,7 @@
 #include "boards.h"
 #include "console.h"
 #include "heap.h"
-#include "shim.h"
-
-#define HOST(name) __attribute__((import_module("port"), import_name(name)))
-#define EXPORT(name) __attribute__((export_name(name)))
+#include "virtual_port.h"
 
 HOST("wakeLogic") void host_wake_logic(void);
 HOST("wakeLine") void host_wake_line(void);
@@ -32,6 +29,7 @@ HOST("storeErase") bool host_store_erase(const char *name);
 typedef enum { LOGIC, LINE, OTHER } context;
 
 static const wg_profile profiles[] = {WG_PROFILES};
+static const wg_profile *board;
 static wg_reset_cause reset_cause;
 static int64_t clock_us;
 static context current;
@@ -49,6 +47,10 @@ static void enter(context entered, double now_us) {
   current = entered;
   clock_us = (int64_t)now_us;
 }
+
+void virtual_enter_other(double now_us) { enter(OTHER, now_us); }
+
+const wg_profile *virtual_profile(void) { return board; }
 
 int64_t wg_port_now_us(void) { return clock_us; }
 
@@ -99,7 +101,7 @@ void wg_port_restart(void) {
 
 wg_memory wg_port_memory(void) {
   const heap_figures *heap = heap_measure();
-  return (wg_memory){heap->limit_bytes - heap->used_bytes, heap->limit_bytes - heap->peak_bytes, 0};
+  return (wg_memory){heap->limit_bytes - heap->used_bytes, heap_least_free_bytes(), 0};
 }
 
 uintptr_t wg_port_stack_floor(void) { return 0; }
@@ -170,8 +172,9 @@ EXPORT("reserve") void *virtual_reserve(size_t bytes) { return malloc(bytes); }
 EXPORT("start") void virtual_start(double now_us, int profile, int cause, const uint8_t *module, size_t module_bytes) {
   enter(LOGIC, now_us);
   reset_cause = (wg_reset_cause)cause;
-  heap_start(profiles[profile].heap_bytes);
-  wg_shim_start(&profiles[profile], module, module_bytes);
+  board = &profiles[profile];
+  heap_start(board->heap_bytes);
+  wg_shim_start(board, module, module_bytes);
 }
 
 EXPORT("runLogic") double virtual_run_logic(double now_us) {
@@ -191,8 +194,7 @@ EXPORT("setKey") bool virtual_set_key(double now_us, const uint8_t *key, size_t 
 
 EXPORT("runLine") double virtual_run_line(double now_us) {
   enter(LINE, now_us);
-  const int64_t due_us = wg_shim_run_line();
-  return due_us == WG_NEVER ? __builtin_inf() : (double)due_us;
+  return virtual_time(wg_shim_run_line());
 }
 
 EXPORT("lineByte") void virtual_line_byte(double now_us, int value, bool damaged) {
@@ -244,6 +246,10 @@ EXPORT("consoleOpen") wg_console *virtual_console_open(bool read_only) {
 EXPORT("consoleIsBusy") bool virtual_console_is_busy(double now_us, void *console) {
   enter(OTHER, now_us);
   return wg_console_is_busy(console);
+}
+
+EXPORT("consoleDueUs") double virtual_console_due_us(const void *console) {
+  return virtual_time(wg_console_due_us(console));
 }
 
 EXPORT("consoleTake") void virtual_console_take(double now_us, void *console, int character) {

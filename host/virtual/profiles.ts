@@ -54,6 +54,8 @@ const chipSchema = z.strictObject({
   counters: z.int().min(0).max(TANKS),
   /** An estimate of what ESP-IDF, its drivers and the tasks' stacks leave for wasm3 and the shim. */
   heapKib: z.int().positive(),
+  /** And of what the Bluetooth stack takes of that once it runs. */
+  radioKib: z.int().positive(),
   gpio: z.strictObject({
     count: z.int().min(1).max(64),
     /** `boot` is the button, and pins on which a pull-up would keep the chip from starting. */

@@ -2,7 +2,7 @@ import { closeSync, openSync, statSync, writeFileSync } from 'node:fs';
 import { InputError } from '../input/error.js';
 import { VcdRecorder, type Plant } from '../plant/index.js';
 
-function isSameFile(first: string, second: string): boolean {
+export function isSameFile(first: string, second: string): boolean {
   const [a, b] = [first, second].map((path) => statSync(path, { bigint: true, throwIfNoEntry: false }));
   return a !== undefined && a.isFile() && a.dev === b?.dev && a.ino === b.ino;
 }

@@ -6,6 +6,7 @@ import { readKeyFile } from '../input/key.js';
 import { toHex } from '../input/rom.js';
 import { packagePath } from '../paths.js';
 import { Plant, readPlantFile } from '../plant/index.js';
+import { AdvertisementLog } from './advertisement-log.js';
 import type { ChipKind } from './board-chip.js';
 import { VirtualBoard } from './board.js';
 import { serveConsole } from './console-server.js';
@@ -31,6 +32,8 @@ export interface SimulationOptions {
   /** A key file. */
   key?: string;
   vcd?: string;
+  /** A file for the Bluetooth advertisements. */
+  ble?: string;
   /** Seconds of virtual time. */
   for?: number;
   /** In place of the shim on its port for the PC. */
@@ -87,18 +90,23 @@ export async function simulate(
   await withStateLock(options.state, async () => {
     const board = await VirtualBoard.create({ plant, stateDir: options.state, key, chip: options.chip });
     const recording = options.vcd === undefined ? undefined : new Recording(plant, options.vcd, plantPath);
+    const others = { 'the plant file': plantPath, 'the key file': options.key, 'the recording': options.vcd };
+    const log = options.ble === undefined ? undefined : new AdvertisementLog(board.air, options.ble, others);
     try {
       if (options.for === undefined) {
         await serve(board, options, stop, (announcement) => {
           recording?.open();
+          log?.open();
           stdout.write(announcement);
         });
       } else {
         recording?.open();
+        log?.open();
         await runFor(board, options.for, stdout, stop);
       }
     } finally {
       recording?.close();
+      log?.close();
     }
     if (board.powered && board.failureText)
       stderr.write(`wiregauge: the logic failed on the way: ${board.failureText}\n`);

@@ -7,6 +7,7 @@
 #include "profile.h"
 #include "registers.h"
 #include "rig.h"
+#include "supervisor/errands.h"
 
 const uint8_t _binary_logic_wasm_start[1], _binary_logic_wasm_end[1];
 line_orders orders = {19200, WG_PARITY_EVEN, 1, 0};
@@ -36,6 +37,8 @@ const wg_pins *wg_pins_in_use(void) { return &rig_pins; }
 void wg_modbus_serve(const uint8_t *pdu, size_t length, wg_reply *reply) { emit("request", "\"bytes\":%zu", length); }
 void wg_modbus_finish_write(wg_exception result, wg_reply *reply) {}
 bool wg_mailbox_result(wg_client client, wg_exception *result) { return false; }
+bool wg_errand_ask(uint16_t errand) { return false; }
+bool wg_errand_answer(uint16_t errand, wg_answer *answer) { return false; }
 
 void wg_line_ask_restart(void) {
   restart_asked = true;
@@ -78,7 +81,7 @@ void wg_shim_line_idle(void) {
 }
 
 int wg_shim_peek(uint16_t address, uint16_t count, uint16_t *words) {
-  static uint16_t image[WG_REG_UPDATE + WG_REG_UPDATE_LENGTH];
+  static uint16_t image[WG_REG_BLUETOOTH_STATUS + WG_REG_BLUETOOTH_STATUS_LENGTH];
   require(count <= 125, "a peek is no longer than a read");
   const wg_memory memory = wg_port_memory();
   wg_port_lock();

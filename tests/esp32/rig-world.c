@@ -75,7 +75,7 @@ bool is_in_iram(void (*function)(void)) {
 void world_wait(int64_t until_ns) { now_ns = until_ns; }
 
 int32_t world_delay_ns(delay kind) {
-  static const int32_t delays[DELAY_LOGIC + 1] = {
+  static const int32_t delays[DELAY_RADIO_TASK + 1] = {
       [DELAY_INTERRUPT] = INTERRUPT_LATENCY_NS, [DELAY_PAGE_PROGRAM] = 400 * US, [DELAY_SECTOR_ERASE] = 45 * MS};
   return delays[kind];
 }

@@ -275,6 +275,11 @@ static void io(void) {
   run_io_command(name, rest);
 }
 
+static void radio(void) {
+  const char *name = word();
+  run_radio_command(name, rest);
+}
+
 static void boot(void) {
   wire_up(&rig_pins);
   app_main();
@@ -299,7 +304,7 @@ static const struct {
     {"uart", uart_events},  {"save", save},         {"load", load},
     {"erase", erase},       {"type", type},         {"usb", type_usb},
     {"io", io},             {"upset", upset},       {"crash", crash_now},
-    {"program", program},
+    {"program", program},   {"radio", radio},
 };
 
 static void run_command(void) {

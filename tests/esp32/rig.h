@@ -44,6 +44,7 @@ extern wg_pins rig_pins;
 extern bool logic_failed;
 
 void run_io_command(const char *name, char *rest);
+void run_radio_command(const char *name, char *rest);
 
 // Runs commands until one has to wait. Returns when to be called next.
 int64_t run_commands(void);

@@ -13,6 +13,7 @@
 //   line           hear GAP_BITS HEX · format BAUD PARITY STOP · reply BYTES · uart EVENT TIMES
 //   flash          save NAME BYTES FILL · load NAME CAPACITY · erase NAME
 //   modules        sector SLOT OFFSET (erases) · module SLOT OFFSET TEXT · map SLOT BYTES · digest TEXT
+//   radio …        set MODE · state · reading N · seal · connect MTU · subscribe ON · write TEXT · acknowledge · leave
 //   console        type TEXT · usb TEXT
 import { execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
@@ -100,6 +101,12 @@ interface Events {
   sent: { length: number; baud: number; format: string; endUs: number };
   saved: { ok: number };
   loaded: { length: number; last: number };
+  radio: { state: number; hasMemory: number };
+  advertised: { address: string };
+  invited: object;
+  silent: object;
+  notified: { hex: string };
+  hungUp: object;
   restored: object;
   key: { hex: string; inLogicTask: number };
   digest: { keyBytes: number; bytes: number };

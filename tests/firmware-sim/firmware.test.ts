@@ -6,6 +6,7 @@ import { commandScenarios } from './command-scenarios.js';
 import { consoleScenarios } from './console-scenarios.js';
 import { moveScenarios, releaseScenarios } from './move-scenarios.js';
 import { pinScenarios } from './pin-scenarios.js';
+import { radioPortScenarios, radioScenarios } from './radio-scenarios.js';
 import { soakScenarios } from './soak-scenarios.js';
 import { sweepScenarios } from './sweep-scenarios.js';
 import { uartScenarios, uartSelfTestScenarios } from './uart-scenarios.js';
@@ -18,6 +19,7 @@ describe.each([VIRTUAL_BOARD, WHOLE_FIRMWARE])('$name', (kind) => {
   sweepScenarios(starter(kind));
   boardScenarios(starter(kind));
   consoleScenarios(starter(kind));
+  radioScenarios(starter(kind));
   soakScenarios(kind);
 });
 
@@ -25,5 +27,6 @@ describe('the whole firmware alone', () => {
   pinScenarios();
   releaseScenarios();
   uartSelfTestScenarios();
+  radioPortScenarios();
   commandScenarios();
 });

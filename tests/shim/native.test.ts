@@ -40,24 +40,28 @@ it.skipIf(missing('cppcheck'))('cppcheck has no finding in the shim or the virtu
 describe.skipIf(process.platform !== 'linux' || missing('clang'))('fuzzed under ASan and UBSan', () => {
   const SANITIZE = ['-g', '-O1', '-fsanitize=fuzzer,address,undefined', '-fno-sanitize-recover=all'];
   const seconds = process.env.WIREGAUGE_FUZZ_SECONDS;
-  // The port double stands in for the files that need wasm3. Neither target reaches the console.
-  const shim = sources('host/shim').filter((file) => !/(runtime|plan|imports)\.c$|\/console\//.test(file));
+  // The port double stands in for the files that need wasm3.
+  const shim = sources('host/shim').filter((file) => !/(runtime|plan|imports)\.c$/.test(file));
   const native = (name: string) => packagePath('tests/shim/native', name);
   const objects = join(folder, 'objects');
 
+  // The console has a folder of its own, since two of its files have namesakes.
   beforeAll(async () => {
-    mkdirSync(objects);
-    const files = [...shim, native('port_double.c')];
-    await succeed('clang', [
-      ...WARNINGS,
-      ...SANITIZE,
-      ...INCLUDES,
-      ...WASM3,
-      '-working-directory',
-      objects,
-      '-c',
-      ...files,
-    ]);
+    for (const ofConsole of [false, true]) {
+      const into = join(objects, String(ofConsole));
+      mkdirSync(into, { recursive: true });
+      const files = [...shim, native('port_double.c')].filter((file) => file.includes('/console/') === ofConsole);
+      await succeed('clang', [
+        ...WARNINGS,
+        ...SANITIZE,
+        ...INCLUDES,
+        ...WASM3,
+        '-working-directory',
+        into,
+        '-c',
+        ...files,
+      ]);
+    }
   });
 
   const piece = (flags: number, hex: string) => {
@@ -81,17 +85,24 @@ describe.skipIf(process.platform !== 'linux' || missing('clang'))('fuzzed under 
     piece(0x13, `${header} ${pins} 00000000`),
   ];
 
+  const lines = [
+    ...['help', 'status', 'read', 'watch 1', 'convert', 'scratchpad 7', 'devices', 'search', 'pins led=2', 'restart'],
+    ...['line baud=9600', `key ${'ab'.repeat(32)}`, `bluetooth key ${'cd'.repeat(16)}`, ':FF10233C00010200018E'],
+  ].flatMap((line) => [0x2a, 0x03].map((flags) => piece(flags, Buffer.from(line).toString('hex'))));
+
   it.each([
-    ['line', requests.map((request) => piece(0xe3, request))],
-    ['store', blobs],
-  ])('the %s keeps its promises', async (name, seeds) => {
+    ['line', requests.map((request) => piece(0xe3, request)), 'wg_line_allows_restart', 10_000],
+    ['store', blobs, '', 10_000],
+    ['console', lines, 'wg_line_ask_restart', 2000],
+  ])('the %s keeps its promises', async (name, seeds, wrapped, runs) => {
     const corpus = join(folder, `${name}-corpus`);
     mkdirSync(corpus);
     seeds.forEach((seed, i) => writeFileSync(join(corpus, String(i)), seed));
-    const inputs = [native(`fuzz_${name}.c`), ...readdirSync(objects).map((file) => join(objects, file))];
-    const wrap = name === 'line' ? ['-Wl,--wrap=wg_line_allows_restart'] : [];
+    const built = readdirSync(objects, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.o'));
+    const inputs = [native(`fuzz_${name}.c`), ...built.map((file) => join(objects, file))];
+    const wrap = wrapped ? [`-Wl,--wrap=${wrapped}`] : [];
     await succeed('clang', [...WARNINGS, ...SANITIZE, ...INCLUDES, ...wrap, ...inputs, '-o', name]);
-    const length = seconds ? [`-max_total_time=${seconds}`] : ['-seed=1', '-runs=10000'];
+    const length = seconds ? [`-max_total_time=${seconds}`] : ['-seed=1', `-runs=${runs}`];
     const log = await succeed(join(folder, name), [...length, '-max_len=1200', corpus]);
     const summary = /#\d+\s+DONE\s+cov: (\d+).*/.exec(log)!;
     if (seconds) console.log(name, summary[0]);

@@ -2,13 +2,19 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { SimulationOptions } from '../../virtual/simulation.js';
 import { environment } from '../environment.js';
 import { CommandError, ExitCode } from '../exit.js';
-import { checkReplaceable, forceOption, formatPromisedBy } from '../files.js';
+import { checkReplaceable, forceOption, formatPromisedBy, isJsonWith, type DocumentKind } from '../files.js';
 import { listeningWarning, parseListenAddress } from '../listening.js';
 import { note } from '../output.js';
 
 type Options = SimulationOptions & { force?: boolean };
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+const ADVERTISEMENTS: DocumentKind = {
+  name: 'a list of advertisements',
+  format: 'json',
+  isOwn: (text) => isJsonWith(text.split('\n', 1)[0], 'at', 'address', 'hex'),
+};
 
 function parsePort(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) > 65535) throw new InvalidArgumentError('A port is from 0 to 65535.');
@@ -29,11 +35,12 @@ function parsePath(text: string): string {
 }
 
 function check(plant: string | undefined, options: Options): void {
-  const { vcd, listen } = options;
+  const { vcd, ble, listen } = options;
   const isOwn = (text: string): boolean =>
     formatPromisedBy(vcd) === 'vcd' || /^\$(timescale|date|version|comment)\b/.test(text);
   // The recording itself refuses the plant file, and says so.
   if (vcd !== undefined && vcd !== plant) checkReplaceable(vcd, { name: 'a recording', format: 'vcd', isOwn }, options);
+  if (ble !== undefined && ble !== plant) checkReplaceable(ble, ADVERTISEMENTS, options);
   if (listen === undefined) return;
   if (options.serial !== undefined && options.tcp === undefined) {
     throw new CommandError('--listen is for Modbus TCP, so with --serial it needs --tcp.', ExitCode.badInput);
@@ -62,6 +69,7 @@ export function register(program: Command, extra: Partial<SimulationOptions> = {
     .option('--state <dir>', "keep the board's flash in this folder", parsePath)
     .option('--key <file>', 'give the board this key for updates', parsePath)
     .option('--vcd <file>', 'record the 1-Wire buses', parsePath)
+    .option('--ble <file>', 'write a JSON line for each Bluetooth advertisement', parsePath)
     .addOption(forceOption())
     .addOption(
       new Option('--for <seconds>', 'open no port, run this much virtual time at once, and print each frame sent')

@@ -6,7 +6,7 @@ export const IMPORTS_BY_REVISION: readonly (readonly string[])[] = [
    busPlay busControl counterRead ioCheck ioClaim analogExcite analogRead i2cStart i2cResult sweepStart sweepResult
    pwmSet pwmFrequency pwmSynchronise requestCount`,
   'prepare blockLoad blockSave declareShared shareRegisters declareMarks declareCoils outputsWired outputSet busProgram',
-  'sweepSelect',
+  'sweepSelect takeErrand finishErrand advertise',
 ].map((names) => names.split(/\s+/));
 
 /** The imports of a module that this revision lacks, as in `shim.prepare`. */

@@ -32,6 +32,9 @@ void fiber_switch(fiber *from, fiber *to);
 uint8_t *fiber_stack_start(fiber *of);
 uint32_t fiber_stack_unused_bytes(fiber *of);
 bool is_in_iram(void (*function)(void));
+// Adds to the heap; and takes from it what the Bluetooth stack does, which is false if that is not there.
+void give_heap(int32_t bytes);
+bool take_radio_heap(void);
 
 // ---- kernel.c ----
 extern int64_t now_ns;
@@ -188,6 +191,24 @@ bool uart_2_is_receiving(void);
 uint32_t uart_2_heard(void);
 // As rmt_watch.
 void uart_2_watch(int bus);
+
+// ---- controller.c ----
+// What is kept from the heap until the controller starts or its memory is released.
+int32_t controller_reserved_bytes(void);
+bool controller_start(void);
+// Waits for the controller's answer.
+void controller_command(void);
+// 0 stops.
+void controller_advertise(int64_t interval_ns);
+void controller_connect(bool connected);
+void controller_packet(void);
+
+// ---- nimble.c. Those that give false have found no buffer, and the packet must come again ----
+void phone_connects(int mtu);
+bool phone_subscribes(bool on);
+bool phone_writes(const uint8_t *bytes, size_t length);
+void phone_acknowledges(void);
+void phone_leaves(void);
 
 // ---- nvs.c ----
 extern esp_err_t nvs_state;

@@ -75,6 +75,7 @@ BaseType_t xTaskResumeAll(void);
 BaseType_t xTaskCreatePinnedToCore(TaskFunction_t run, const char *name, uint32_t stack_bytes, void *argument,
                                    UBaseType_t priority, TaskHandle_t *task, BaseType_t core);
 TaskHandle_t xTaskGetCurrentTaskHandle(void);
+void vTaskDelete(TaskHandle_t task);
 void vTaskDelay(TickType_t ticks);
 void xTaskNotifyGive(TaskHandle_t task);
 void vTaskNotifyGiveFromISR(TaskHandle_t task, BaseType_t *switch_tasks);
@@ -316,3 +317,4 @@ RESULT nvs_commit(nvs_handle_t handle);
 
 #include "idf-io.h"
 #include "idf-uart-wire.h"
+#include "idf-radio.h"

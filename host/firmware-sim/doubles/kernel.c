@@ -289,6 +289,7 @@ static bool is_free(const void *mutex) { return ((const StaticSemaphore_t *)mute
 TaskHandle_t xTaskGetCurrentTaskHandle(void) { return current; }
 UBaseType_t uxTaskGetStackHighWaterMark(TaskHandle_t task) { return fiber_stack_unused_bytes(current->stack); }
 uint8_t *pxTaskGetStackStart(TaskHandle_t task) { return fiber_stack_start(current->stack); }
+void vTaskDelete(TaskHandle_t task) { block_until(NULL, NULL, FOREVER); }
 void vTaskDelay(TickType_t ticks) { block_until(NULL, NULL, after(ticks)); }
 
 void xTaskNotifyGive(TaskHandle_t task) {

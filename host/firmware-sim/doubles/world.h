@@ -26,6 +26,8 @@ typedef enum {
   DELAY_PAGE_PROGRAM,
   DELAY_SECTOR_ERASE,
   DELAY_LOGIC,  // Its work on a finished waveform
+  DELAY_RADIO_INTERRUPT,  // How long it lasts
+  DELAY_RADIO_TASK,
 } delay;
 
 WORLD("delayNs") int32_t world_delay_ns(delay kind);
@@ -84,6 +86,21 @@ WORLD("storeErase") bool world_store_erase(const char *name);
 WORLD("moduleErase") bool world_module_erase(int slot, uint32_t offset);
 WORLD("moduleWrite") bool world_module_write(int slot, uint32_t offset, const uint8_t *bytes, size_t length);
 WORLD("moduleRead") bool world_module_read(int slot, uint32_t offset, uint8_t *bytes, size_t length);
+
+// ---- Bluetooth. An address has its first byte high, and a UUID its lowest first ----
+
+WORLD("radioService") void world_radio_service(const uint8_t *uuid);
+WORLD("radioCharacteristic") void world_radio_characteristic(const uint8_t *uuid, int properties);
+// Without `address` it is from the chip's own. With `response` it can be connected to.
+WORLD("radioAdvertise")
+void world_radio_advertise(const uint8_t *address, const uint8_t *data, size_t data_bytes, const uint8_t *response,
+                           size_t response_bytes);
+WORLD("radioStop") void world_radio_stop(void);
+WORLD("radioNotify") void world_radio_notify(const uint8_t *bytes, size_t length);
+WORLD("radioHangUp") void world_radio_hang_up(void);
+WORLD("aesCcm")
+void world_aes_ccm(const uint8_t *key, const uint8_t *nonce, const uint8_t *plain, size_t length, uint8_t *sealed,
+                   size_t sealed_bytes);
 
 // ---- The rest ----
 

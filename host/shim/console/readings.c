@@ -1,12 +1,16 @@
 // The commands that show what the logic has found. They read its registers as any master does.
 #include "console/readings.h"
 
+#include <string.h>
+
 #include "console/output.h"
 #include "registers.h"
 
 #define ROM_WORDS 4
 #define NO_VALUE 0x8000
 #define QUALITY_WIDTH 14
+// Its tenths fit 32 bits.
+#define MOST_LITRES 2e8f
 #define AT(block, field) (WG_LOGIC_##block##_##field - WG_LOGIC_##block)
 #define READ_RECORD(block, index, words) \
   wg_console_read(console, (uint16_t)(WG_LOGIC_##block + (index) * WG_LOGIC_##block##_STRIDE), \
@@ -54,13 +58,24 @@ static bool show_channel(wg_console *console, int channel, int *shown) {
   return true;
 }
 
+// Nothing for NaN.
+static void print_volume(wg_console *console, const uint16_t *words) {
+  const uint32_t bits = (uint32_t)wg_wide(words);
+  float litres;
+  memcpy(&litres, &bits, sizeof litres);
+  if (!(litres > -MOST_LITRES && litres < MOST_LITRES)) return;
+  wg_console_print(console, "  %s l", wg_decimal((long)(10 * litres + (litres < 0 ? -0.5f : 0.5f)), 1).text);
+}
+
 static bool show_tank(wg_console *console, int tank, int *shown) {
   uint16_t words[WG_LOGIC_TANK_STRIDE];
   if (!READ_RECORD(TANK, tank, words)) return false;
   if (words[AT(TANK, QUALITY)] == WG_QUALITY_UNUSED) return true;
   wg_console_print(console, "Tank %-6d", tank + 1);
   print_value(console, words[AT(TANK, LEVEL)], 2, "%", words[AT(TANK, QUALITY)]);
-  wg_console_print(console, "%s Hz\n", wg_decimal((long)wg_wide(&words[AT(TANK, FREQUENCY)]), 1).text);
+  wg_console_print(console, "%s Hz", wg_decimal((long)wg_wide(&words[AT(TANK, FREQUENCY)]), 1).text);
+  if (words[AT(TANK, QUALITY)] == WG_QUALITY_GOOD) print_volume(console, &words[AT(TANK, VOLUME)]);
+  wg_console_print(console, "\n");
   ++*shown;
   return true;
 }

@@ -1,5 +1,7 @@
 #include "console/requests.h"
 
+#include <string.h>
+
 #include "modbus/functions.h"
 #include "modbus/mailbox.h"
 #include "registers.h"
@@ -17,6 +19,23 @@ int wg_hex_digit(int character) {
   if (character >= '0' && character <= '9') return character - '0';
   const int letter = character | 0x20;
   return letter >= 'a' && letter <= 'f' ? letter - 'a' + 10 : -1;
+}
+
+bool wg_parse_hex(const char *text, uint8_t *bytes, size_t count) {
+  if (strlen(text) != 2 * count) return false;
+  for (size_t i = 0; i < count; i++) {
+    const int high = wg_hex_digit(text[2 * i]);
+    const int low = wg_hex_digit(text[2 * i + 1]);
+    if (high < 0 || low < 0) return false;
+    bytes[i] = (uint8_t)(high << 4 | low);
+  }
+  return true;
+}
+
+void wg_lower_case(char *text) {
+  for (; *text != '\0'; text++) {
+    if (*text >= 'A' && *text <= 'Z') *text = (char)(*text | 0x20);
+  }
 }
 
 static uint8_t sum(const uint8_t *bytes, size_t length) {
@@ -39,7 +58,7 @@ static void serve(wg_console *console, const uint8_t *pdu, size_t length, void (
   if (!reply.awaits_write) finish(console);
 }
 
-bool wg_console_is_busy(wg_console *console) {
+bool wg_console_is_writing(wg_console *console) {
   wg_exception result;
   if (console->then != NULL && wg_mailbox_result(WG_CLIENT_CONSOLE, &result)) {
     wg_modbus_finish_write(result, &reply);

@@ -1,6 +1,9 @@
 // Lines as they are typed, and the commands that they name.
+#include "console/session.h"
+
 #include <string.h>
 
+#include "console/bluetooth.h"
 #include "console/readings.h"
 #include "console/requests.h"
 #include "console/settings.h"
@@ -25,21 +28,10 @@ static void restart(wg_console *console, char *argument) {
   wg_console_restart();
 }
 
-static bool parse_key(const char *text, uint8_t *key) {
-  if (strlen(text) != 2 * WG_KEY_BYTES) return false;
-  for (int i = 0; i < WG_KEY_BYTES; i++) {
-    const int high = wg_hex_digit(text[2 * i]);
-    const int low = wg_hex_digit(text[2 * i + 1]);
-    if (high < 0 || low < 0) return false;
-    key[i] = (uint8_t)(high << 4 | low);
-  }
-  return true;
-}
-
 static void set_key(wg_console *console, char *argument) {
   uint8_t *key = console->reply;
   const bool none = strcmp(argument, "none") == 0;
-  if (!none && !parse_key(argument, key)) {
+  if (!none && !wg_parse_hex(argument, key, WG_KEY_BYTES)) {
     wg_console_print(console, "A key is 64 hex digits, or \"none\". Nothing was changed.\n");
   } else if (!console->port->set_key(none ? NULL : key)) {
     wg_console_print(console, "The flash refused. Nothing was changed.\n");
@@ -50,14 +42,22 @@ static void set_key(wg_console *console, char *argument) {
 }
 
 static const wg_console_command commands[] = {
-    {"help", NULL, "Lists the commands", help, true},
-    {"status", NULL, "Shows the serial number, line, pins, logic and free memory", status, true},
-    {"read", NULL, "Shows the thermometers, tanks and probes", wg_command_read, true},
-    {"devices", NULL, "Shows each bus and the devices on it", wg_command_devices, true},
-    {"line", "NAME=VALUE", "Shows the Modbus settings, or sets some: line address=7 baud=9600", wg_command_line, true},
-    {"pins", "NAME=VALUE", "Shows the pins, or sets some. Also: pins apply, keep or default", wg_command_pins, true},
-    {"key", "HEX", "Sets the key for updates, 64 digits or \"none\"; uploaded logic goes", set_key, false},
-    {"restart", NULL, "Restarts the board", restart, false},
+    {"help", NULL, "Lists the commands", help, WG_HARMLESS},
+    {"status", NULL, "Shows the serial number, line, pins, logic and free memory", status, WG_HARMLESS},
+    {"read", NULL, "Shows the thermometers, tanks and probes", wg_command_read, WG_HARMLESS},
+    {"watch", "SECONDS", "Shows them at an interval; 0 stops that", wg_command_watch, WG_HARMLESS},
+    {"convert", NULL, "Has every thermometer convert, and then shows them", wg_command_convert, WG_HARMLESS},
+    {"scratchpad", "CHANNEL", "Reads a thermometer's nine bytes", wg_command_scratchpad, WG_HARMLESS},
+    {"devices", NULL, "Shows each bus and the devices on it", wg_command_devices, WG_HARMLESS},
+    {"search", NULL, "Shows them after a whole new search", wg_command_search, WG_HARMLESS},
+    {"line", "NAME=VALUE", "Shows the Modbus settings, or sets some: line address=7 baud=9600", wg_command_line,
+     WG_HARMLESS_WITHOUT_ARGUMENT},
+    {"pins", "NAME=VALUE", "Shows the pins, or sets some. Also: pins apply, keep or default", wg_command_pins,
+     WG_HARMLESS_WITHOUT_ARGUMENT},
+    {"bluetooth", "MODE", "Shows Bluetooth, or sets off, broadcast or connectable. Also: bluetooth key HEX",
+     wg_command_bluetooth, WG_HARMLESS_WITHOUT_ARGUMENT},
+    {"key", "HEX", "Sets the key for updates, 64 digits or \"none\"; uploaded logic goes", set_key, WG_NEVER_HARMLESS},
+    {"restart", NULL, "Restarts the board", restart, WG_NEVER_HARMLESS},
 };
 
 // The shim's and then the port's; NULL after the last.
@@ -67,26 +67,31 @@ static const wg_console_command *command_at(const wg_console *console, size_t in
   return index - own < console->port->command_count ? &console->port->commands[index - own] : NULL;
 }
 
+static bool allows(const wg_console *console, const wg_console_command *command, bool with_argument) {
+  return !console->port->read_only || command->harmless >= (with_argument ? WG_HARMLESS : WG_HARMLESS_WITHOUT_ARGUMENT);
+}
+
 static void help(wg_console *console, char *argument) {
   (void)argument;
   const wg_console_command *command;
   for (size_t i = 0; (command = command_at(console, i)) != NULL; i++) {
-    if (console->port->read_only && !command->shows) continue;
-    wg_console_print(console, "%-8s %-10s %s\n", command->name, command->argument ? command->argument : "",
-                     command->purpose);
+    if (!allows(console, command, false)) continue;
+    // What a purpose says after its first comma needs the argument.
+    const bool whole = allows(console, command, true);
+    const size_t length = strcspn(command->purpose, whole ? "" : ",");
+    wg_console_print(console, "%-10s %-10s %.*s\n", command->name, whole && command->argument ? command->argument : "",
+                     (int)length, command->purpose);
   }
 }
 
-static void carry_out(wg_console *console, char *line) {
+void wg_console_carry_out(wg_console *console, char *line) {
   for (size_t end = strlen(line); end > 0 && line[end - 1] == ' '; end--) line[end - 1] = '\0';
   char *name = line + strspn(line, " ");
   char *argument = name + strcspn(name, " ");
   if (*argument != '\0') *argument++ = '\0';
   argument += strspn(argument, " ");
   if (*name == '\0') return;
-  for (char *letter = name; *letter != '\0'; letter++) {
-    if (*letter >= 'A' && *letter <= 'Z') *letter = (char)(*letter | 0x20);
-  }
+  wg_lower_case(name);
 
   const wg_console_command *command;
   size_t index = 0;
@@ -95,7 +100,7 @@ static void carry_out(wg_console *console, char *line) {
     wg_console_print(console, "There is no command \"%s\". Type \"help\".\n", name);
   } else if (command->argument == NULL && *argument != '\0') {
     wg_console_print(console, "\"%s\" takes no argument.\n", name);
-  } else if (console->port->read_only && (!command->shows || *argument != '\0')) {
+  } else if (!allows(console, command, *argument != '\0')) {
     wg_console_print(console, "Nothing can be changed from here. Use the USB console.\n");
   } else {
     command->run(console, argument);
@@ -117,7 +122,7 @@ static void end_line(wg_console *console) {
   } else if (console->typed > 0) {
     wg_console_print(console, "\n");
     console->line[console->typed] = '\0';
-    carry_out(console, (char *)console->line);
+    wg_console_carry_out(console, (char *)console->line);
   }
   clear_line(console);
 }
@@ -130,11 +135,14 @@ static void take_digit(wg_console *console, uint8_t character) {
   *byte = (uint8_t)(*byte << 4 | digit);
 }
 
-// A terminal's log must not hold the key.
+// A terminal's log must not hold a key, which is whatever follows the word "key".
 static bool is_secret(const wg_console *console) {
-  const uint8_t *name = console->line + strspn((const char *)console->line, " ");
-  const bool named = (name[0] | 0x20) == 'k' && (name[1] | 0x20) == 'e' && (name[2] | 0x20) == 'y' && name[3] == ' ';
-  return named && console->typed >= (size_t)(name - console->line) + 4;
+  const uint8_t *line = console->line;
+  for (size_t at = 0; at + 4 <= console->typed && at < WG_CONSOLE_LINE_CHARACTERS; at++) {
+    const bool named = (line[at] | 0x20) == 'k' && (line[at + 1] | 0x20) == 'e' && (line[at + 2] | 0x20) == 'y';
+    if (named && line[at + 3] == ' ' && (at == 0 || line[at - 1] == ' ')) return true;
+  }
+  return false;
 }
 
 static void take_text(wg_console *console, uint8_t character) {

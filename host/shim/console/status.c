@@ -1,5 +1,6 @@
 // The command `status`.
 #include "boards.h"
+#include "console/bluetooth.h"
 #include "console/output.h"
 #include "image/status.h"
 #include "pins/pin_settings.h"
@@ -77,6 +78,7 @@ void wg_console_show_status(wg_console *console) {
   const uint16_t *serial = &board[WG_REG_BOARD_SERIAL];
   wg_console_print(console, "Serial number: %04X%04X%04X\n", serial[0], serial[1], serial[2]);
   print_wiring(console, wg_pins_in_use(), now.line, board[WG_REG_BOARD_DRIVER_FAULTS]);
+  wg_console_show_bluetooth(console, false);
 
   const unsigned long version = wg_wide(&board[WG_REG_BOARD_LOGIC_VERSION]);
   const bool running = board[WG_REG_BOARD_LOGIC_STATE] == WG_REG_BOARD_LOGIC_STATE_RUNNING;

@@ -10,9 +10,11 @@
 #include "pins/pin_settings.h"
 #include "pins/program_pins.h"
 #include "port.h"
+#include "radio/radio.h"
 #include "registers.h"
 #include "runtime/runtime.h"
 #include "store/budget.h"
+#include "supervisor/errands.h"
 #include "supervisor/marks.h"
 #include "supervisor/moved_buses.h"
 #include "supervisor/stored_blocks.h"
@@ -291,6 +293,26 @@ IMPORT(output_set) {
 
 IMPORT(request_count) { return give(stack, wg_image_word(WG_REG_BOARD_REQUESTS)); }
 
+IMPORT(take_errand) { return give(stack, wg_errand_take()); }
+
+IMPORT(finish_errand) {
+  const uint32_t quality = cell(stack, 1), bytes = cell(stack, 2), length = cell(stack, 3);
+  REQUIRE(quality <= UINT8_MAX && length <= WG_ANSWER_BYTES && holds(runtime, bytes, length), "finishErrand");
+  wg_answer answer = {.quality = (uint8_t)quality, .length = (uint8_t)length};
+  memcpy(answer.bytes, at(memory, bytes), length);
+  wg_errand_finish(cell(stack, 0), &answer);
+  return NULL;
+}
+
+IMPORT(advertise) {
+  const uint32_t source = cell(stack, 0), data = cell(stack, 1), length = cell(stack, 2), service_at = cell(stack, 3);
+  REQUIRE(holds(runtime, source, WG_SOURCE_BYTES) && holds(runtime, data, length), "advertise, its buffers");
+  REQUIRE(wg_radio_is_reading(at(memory, data), length, service_at), "advertise");
+  wg_runtime_note_slow_import();
+  wg_radio_advertise(at(memory, source), at(memory, data), length, service_at);
+  return NULL;
+}
+
 static const struct {
   const char *name, *signature;
   M3RawCall function;
@@ -330,6 +352,9 @@ static const struct {
     {"outputsWired", "i()", outputs_wired},
     {"outputSet", "i(ii)", output_set},
     {"requestCount", "i()", request_count},
+    {"takeErrand", "i()", take_errand},
+    {"finishErrand", "v(iiii)", finish_errand},
+    {"advertise", "v(iiii)", advertise},
 };
 
 wg_fault wg_imports_link(IM3Module module) {

@@ -11,6 +11,7 @@
 #include "pins/pin_settings.h"
 #include "pins/program_pins.h"
 #include "pins/pwm.h"
+#include "radio/radio.h"
 #include "registers.h"
 #include "shim.h"
 #include "store/budget.h"
@@ -69,6 +70,7 @@ void wg_settings_start(const wg_profile *profile) {
   wg_program_pins_start(wg_pin_settings_taken());
   wg_outputs_start(wg_program_pins_taken());
   wg_user_map_start();
+  wg_radio_start();
 }
 
 bool wg_shim_restore_line_defaults(void) {
@@ -170,6 +172,8 @@ wg_exception wg_settings_write(uint32_t address, const uint16_t *words, uint32_t
   if (address - WG_REG_USER_MAP < WG_REG_USER_MAP_LENGTH) {
     return wg_user_map_write(address - WG_REG_USER_MAP, words, count);
   }
+  if (address == WG_REG_BLUETOOTH_MODE) return wg_radio_write_mode(words[0]);
+  if (address - WG_REG_BLUETOOTH_KEY < WG_REG_BLUETOOTH_KEY_LENGTH) return wg_radio_write_key(words, count);
   if (address == WG_REG_SECOND_ADDRESS) return wg_second_address_write(words[0]);
   if (address - WG_REG_ADDRESS_BY_SERIAL < WG_REG_ADDRESS_BY_SERIAL_LENGTH) {
     return take_address(address - WG_REG_ADDRESS_BY_SERIAL, words, count);

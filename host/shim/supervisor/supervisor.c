@@ -5,6 +5,7 @@
 #include "modbus/mailbox.h"
 #include "pins/io.h"
 #include "pins/pin_settings.h"
+#include "radio/radio.h"
 #include "registers.h"
 #include "runtime/runtime.h"
 #include "shim.h"
@@ -204,6 +205,7 @@ int64_t wg_shim_run_logic(void) {
     wg_pin_settings_tick(now_us);
     wg_budget_tick(now_us);
     if (running && wg_moved_buses_ignored(now_us)) start_afresh();
+    wg_radio_tick(running ? now_us - start_at_us : 0);
     if (running) wg_modules_note_running(now_us - start_at_us);
     wg_update_show();
   }

@@ -35,6 +35,7 @@ function initializer(profile: Profile): string {
     uart_buses: profile.uartBuses,
     counters: profile.counters,
     heap_bytes: profile.heapKib * 1024,
+    radio_bytes: profile.radioKib * 1024,
     usable_pins: mask(usablePins(profile)),
     input_only_pins: mask(gpio.inputOnly),
     adc_pins: mask(gpio.adc),

@@ -3,7 +3,9 @@ import { shimFiles } from '../shim.js';
 import { listFiles, writeOutput, type Step } from '../step.js';
 
 // heap.c must come first: see there.
-const PORT = ['heap.c', 'heap.h', 'port.c', 'io_port.c', 'update_port.c'].map((file) => `host/virtual/${file}`);
+const PORT = ['heap.c', 'heap.h', 'virtual_port.h', 'port.c', 'io_port.c', 'update_port.c', 'radio_port.c'].map(
+  (file) => `host/virtual/${file}`,
+);
 const HEADERS = ['build/generated/registers.h', 'build/generated/boards.h', 'build/wasm3'];
 const FILES = [...PORT, 'host/shim', ...HEADERS, 'build/wasm3-objects'];
 // Fixed, so that views of the memory stay good.

@@ -6,6 +6,7 @@
 #include "image/image.h"
 #include "io_port.h"
 #include "pins/pins.h"
+#include "radio_port.h"
 #include "runtime/runtime.h"
 #include "supervisor/imports.h"
 
@@ -14,6 +15,7 @@
 int64_t double_now_us;
 const wg_profile double_profile = WG_PROFILE_ESP32;
 void (*double_on_send)(const uint8_t *bytes, size_t length);
+void (*double_declare_more)(void);
 uint32_t double_character_us;
 
 static bool locked;
@@ -190,6 +192,25 @@ bool wg_port_hmac_sha256(const uint8_t *key, const uint8_t *bytes, size_t length
 
 void wg_port_random(uint8_t *bytes, size_t length) { memset(bytes, 0x5A, length); }
 
+// There is no heap for a radio.
+bool wg_port_radio_has_memory(void) { return false; }
+wg_radio_state wg_port_radio_state(void) { abort(); }
+
+void wg_port_radio_set(wg_radio_mode mode) {
+  (void)mode;
+  abort();
+}
+
+void wg_port_radio_advertise(const wg_advertisement *reading) {
+  (void)reading;
+  abort();
+}
+
+bool wg_port_aes_ccm(const uint8_t *key, const uint8_t *nonce, const uint8_t *plain, size_t length, uint8_t *sealed) {
+  (void)key, (void)nonce, (void)plain, (void)length, (void)sealed;
+  abort();
+}
+
 // The logic: blocks at odd and even addresses and at the top of the space, which keep whatever is written.
 wg_logic_requests wg_requests;
 
@@ -200,7 +221,9 @@ wg_fault wg_imports_link(struct M3Module *module) {
 
 wg_fault wg_runtime_load(const uint8_t *module, size_t module_bytes, wg_linker link, uint32_t *logic_version) {
   (void)module, (void)module_bytes, (void)link, (void)logic_version;
-  CHECK(wg_image_declare_logic(100, 201) && wg_image_declare_logic(301, 32) && wg_image_declare_logic(65500, 36));
+  CHECK(wg_image_declare_logic(100, 201) && wg_image_declare_logic(301, 32));
+  if (double_declare_more) double_declare_more();
+  CHECK(wg_image_declare_logic(65500, 36));
   CHECK(wg_image_declare_wide(100) && wg_image_declare_wide(222) && wg_image_declare_wide(330));
   CHECK(wg_image_declare_wide(65534) && wg_image_declare_inputs(0, 2500, 100));
   return NULL;

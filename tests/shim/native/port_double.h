@@ -13,6 +13,9 @@ extern const wg_profile double_profile;
 extern void (*double_on_send)(const uint8_t *bytes, size_t length);
 extern uint32_t double_character_us;
 
+// Set by the fuzzer that wants more blocks of the logic.
+extern void (*double_declare_more)(void);
+
 void double_wipe_flash(void);
 int double_blob_count(void);
 
