@@ -40,7 +40,7 @@ jobs:
       - name: Gather the files
         run: |
           mkdir build/site build/release
-          cp -r build/installer/. build/images/. build/site
+          cp -r build/installer/. build/images/. build/web/phone.* build/site
           cp build/images/wiregauge-*.bin build/THIRD-PARTY.txt build/release
           python3 -m zipfile -c build/release/wiregauge-installer.zip build/site/*
           npm pack --pack-destination build/release

@@ -1,5 +1,13 @@
 // What is switched on besides the thermometers. To put a new feature under load, add it to a list at the end.
-import { ANALOG_INPUTS, PWM_OUTPUTS, RULES, SWEEP_INPUTS, SWEEP_STATES, TANKS } from '../registers/index.js';
+import {
+  ANALOG_INPUTS,
+  BLUETOOTH_KEY_BYTES,
+  PWM_OUTPUTS,
+  RULES,
+  SWEEP_INPUTS,
+  SWEEP_STATES,
+  TANKS,
+} from '../registers/index.js';
 import type { Rig } from './rig.js';
 
 export interface Feature {
@@ -133,9 +141,29 @@ const steadiness: Feature = {
   works: async ({ client }) => (await client.readTanks()).every(({ litresPerMinute }) => litresPerMinute !== null),
 };
 
+const VISIT_SECONDS = 4;
+
+/** Encrypted, and after a phone has asked for a scratchpad, which loads the rest of its code. */
+const bluetooth: Feature = {
+  plant: {},
+  async enable({ board, client }) {
+    await client.bluetooth.setKey('01'.repeat(BLUETOOTH_KEY_BYTES));
+    await client.bluetooth.setMode('connectable');
+    const phone = board.air.connect();
+    phone.subscribe();
+    phone.write('scratchpad 0\n');
+    board.advance(VISIT_SECONDS);
+    phone.close();
+  },
+  async works({ client }) {
+    const { state, advertisements } = await client.bluetooth.status();
+    return state === 'on' && advertisements > 0;
+  },
+};
+
 /** What the smaller heap figure is taken with. */
 export const BASE: Record<string, Feature> = { tanks };
 /** Those that the budget of instructions a second covers. */
 export const FULL_LOAD: Record<string, Feature> = { ...BASE, rules };
 /** Those that are off until enabled. The longest call, the heap and the stack are taken with these on too. */
-export const EXTRAS: Record<string, Feature> = { steadiness, probes, sweep, uart, outputs, devices };
+export const EXTRAS: Record<string, Feature> = { steadiness, probes, sweep, uart, outputs, devices, bluetooth };

@@ -2,6 +2,7 @@
 export { InputError } from '../input/error.js';
 export { formatRom, parseRom } from '../input/rom.js';
 export { blocks, BUSES, CHANNELS, fieldAddress, inputs, Quality, TANKS } from '../registers/index.js';
+export type { Bluetooth, BluetoothMode, BluetoothSender, BluetoothStatus } from './bluetooth.js';
 export type { Bus } from './bus.js';
 export type { Channel, ChannelInfo, ChannelSettings } from './channel.js';
 export { csvLines } from './csv.js';

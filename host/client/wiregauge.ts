@@ -1,6 +1,7 @@
 import { InputError, quote } from '../input/error.js';
 import { formatRom, parseRom } from '../input/rom.js';
 import { AnalogInput } from './analog.js';
+import { Bluetooth } from './bluetooth.js';
 import { Bus } from './bus.js';
 import { Channel, describeChannels, type ChannelInfo } from './channel.js';
 import { clearExtremes, readExtremes, type Extremes } from './extremes.js';
@@ -90,6 +91,10 @@ export class Wiregauge extends Registers {
 
   output(number: number): Output {
     return new Output(this, number);
+  }
+
+  get bluetooth(): Bluetooth {
+    return new Bluetooth(this);
   }
 
   get userMap(): UserMap {

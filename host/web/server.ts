@@ -1,4 +1,4 @@
-// Serves the page, and the routes of the panels below /api/. docs/web.md lists them.
+// Serves the page, and the routes of the panels below /api/. docs/web-routes.md lists them.
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { readdir, readFile } from 'node:fs/promises';

@@ -1,5 +1,6 @@
 // Moves a configuration from and to a board.
 import { InputError } from '../../input/error.js';
+import { writeBluetoothMode, type BluetoothMode } from '../bluetooth.js';
 import { ConnectionError, Exception, OperationError, RefusedError, refuseLosses, type Confirmable } from '../errors.js';
 import type { AnyRecord, BlockName, WritableBlockName } from '../fields.js';
 import { claimsPins, writeIoSettings } from '../io-settings.js';
@@ -36,6 +37,7 @@ export function readSection(board: Registers, section: string, first?: number, c
 export async function writeRecord(board: Registers, section: string, index: number, values: AnyRecord): Promise<void> {
   if (section === 'line') return changeLine(board, values);
   if (section === 'pins') return changePins(board, values);
+  if (section === 'bluetooth') return writeBluetoothMode(board, values.mode as BluetoothMode);
   if (claimsPins(section)) return writeIoSettings(board, section, index, values);
   try {
     await board.write(section as WritableBlockName, index, values);

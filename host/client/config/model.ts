@@ -36,7 +36,8 @@ function stage(block: Block): number {
   if (block === blocks.line) return 4;
   // They may take pins that others give up, and should move nothing before their rules are there.
   if (block === blocks.outputPins) return 3;
-  if (block === blocks.pins) return 2;
+  // Bluetooth gets the RAM that the logic's features leave.
+  if (block === blocks.pins || block === blocks.bluetooth) return 2;
   return block.owner === 'shim' ? 0 : 1;
 }
 
@@ -62,9 +63,11 @@ export function recordPath(section: string, index: number): string {
   return block.count === 1 ? section : `${section}.${index + firstNumber(block)}`;
 }
 
-/** What a record holds where a file is silent. The shim's depend on the board or reach it, so they stay, but for the map. */
+/** What a record holds where a file is silent. The shim's depend on the board or reach it, so most of them stay. */
 export function defaultRecord(block: Block): AnyRecord {
-  return block.owner === 'shim' && block !== blocks.userMap ? {} : decodeRecord(block, initialWords(block));
+  return block.owner === 'shim' && block !== blocks.userMap && block !== blocks.bluetooth
+    ? {}
+    : decodeRecord(block, initialWords(block));
 }
 
 /** Numbers come as text from a command line, and from tools that quote everything. They may have the field's unit. */

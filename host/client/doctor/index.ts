@@ -2,6 +2,7 @@ import { describeChannels } from '../channel.js';
 import { orNoneIfLacking } from '../errors.js';
 import { readTanks } from '../readings.js';
 import type { Registers } from '../registers.js';
+import { checkBluetooth } from './bluetooth.js';
 import { checkBoard, checkLine, checkStatus } from './board.js';
 import { checkDevices } from './devices.js';
 import { findings, type Finding, type Severity } from './finding.js';
@@ -69,6 +70,7 @@ export async function diagnose(board: Registers): Promise<Finding[]> {
     ...checkUpdate(update),
     ...checkLine(state),
     ...(await checkUserMap(board).catch(orNoneIfLacking)),
+    ...(await checkBluetooth(board).catch(orNoneIfLacking)),
     ...measurements,
   ];
   return all.sort((a, b) => ORDER.indexOf(a.severity) - ORDER.indexOf(b.severity));

@@ -5,6 +5,7 @@ import { packagePath } from '../../paths.js';
 import { listFiles, writeOutput, type Step } from '../step.js';
 
 const PAGE = 'host/web/page';
+const PHONE = 'host/web/phone';
 
 /** Every file in panels/ is a panel of the page. */
 function entry(): string {
@@ -27,7 +28,7 @@ function notice(): string {
 export const step: Step = {
   name: 'web',
   order: 60,
-  inputs: [PAGE, 'host/web/freshness.ts', 'host/client/text.ts', 'host/client/units.ts'],
+  inputs: [PAGE, PHONE, 'host/web/freshness.ts', 'host/client/text.ts', 'host/client/units.ts'],
   outputs: ['build/web'],
   async run() {
     const { build } = await import('esbuild');
@@ -43,6 +44,20 @@ export const step: Step = {
       banner: { js: banner, css: banner },
       logLevel: 'silent',
     });
+    await build({
+      stdin: {
+        contents: `import './${PHONE}/phone.css'; import { start } from './${PHONE}/phone.ts'; start();`,
+        resolveDir: packagePath(),
+      },
+      outfile: packagePath('build/web/phone.js'),
+      bundle: true,
+      minify: true,
+      // A browser loads no module into a page that was opened as a file.
+      format: 'iife',
+      target: 'es2022',
+      logLevel: 'silent',
+    });
+    writeOutput('build/web/phone.html', readFileSync(packagePath(PHONE, 'phone.html')));
     for (const name of ['index.html', 'icon.svg'])
       writeOutput(`build/web/${name}`, readFileSync(packagePath(PAGE, name)));
     writeOutput('build/web/THIRD-PARTY.txt', notice());

@@ -1,14 +1,12 @@
 // The frame around the panels: tabs, the state of the connection, the unit.
-import type { Snapshot, TemperatureUnit } from '../../client/index.js';
-import { UNIT_SYMBOLS } from '../../client/units.js';
+import type { Snapshot } from '../../client/index.js';
 import type { ServerInfo } from '../server.js';
 import { Feed, SERVER_LOST, type Listener } from './api.js';
-import { h, put, select } from './dom.js';
-import { badge, display } from './format.js';
+import { h, put } from './dom.js';
+import { badge } from './format.js';
 import { toasts } from './forms.js';
 import type { Panel } from './panel.js';
-
-const UNIT_KEY = 'wiregauge.unit';
+import { unitChoice } from './unit-choice.js';
 
 type Watch = [Feed<unknown>, Listener<unknown>];
 
@@ -59,15 +57,6 @@ class Tab {
       hide: (hidden) => (card.hidden = hidden),
     });
   }
-}
-
-function unitChoice(): HTMLElement {
-  const stored = localStorage.getItem(UNIT_KEY) ?? '';
-  if (Object.hasOwn(UNIT_SYMBOLS, stored)) display.unit = stored as TemperatureUnit;
-  return select('Temperature unit', Object.entries(UNIT_SYMBOLS), display.unit, (unit) => {
-    display.unit = unit as TemperatureUnit;
-    localStorage.setItem(UNIT_KEY, unit);
-  });
 }
 
 function addTabs(panels: Panel[], nav: HTMLElement, main: HTMLElement): void {
