@@ -1,5 +1,5 @@
-// Inlines each function whose copies take less of a board's RAM than the function and its calls do. The compiler weighs
-// the module's size alone, in which a call is two bytes and a function next to nothing.
+// Inlines each function whose copies cost a board less than the function and its calls do. The compiler weighs the
+// module's size alone, in which a call is two bytes and a function next to nothing.
 import type binaryenTypes from 'assemblyscript/binaryen';
 import { callsIn, tableOf } from './plan-logic.js';
 
