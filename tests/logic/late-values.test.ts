@@ -48,6 +48,15 @@ describe('a thermometer that has slowed down', () => {
     expect(rig.quality(rom)).toBe(Quality.good);
   });
 
+  it('and cannot say busy is dated from its last read when its proof fails', async () => {
+    const rig = await boot(oneBus([{ rom, celsius: 20, clone: 'F' }]), 2);
+    rig.set('busSetting.samplingPeriod', 11);
+    rig.apply({ device: rom, celsius: 80, over: 60 });
+    rig.advance(5);
+    rig.apply({ device: rom, conversion_ms: 790 });
+    expect(worstLagSeconds(rig, 6)).toBeLessThan(1);
+  });
+
   it('gives no undefined bits when its resolution is raised', async () => {
     const rig = await boot(oneBus([{ rom, celsius: 20, resolution: 9 }]), 2);
     for (let round = 0; round < 3; round++) {
@@ -79,6 +88,15 @@ describe('a parasite that stops converting', () => {
     rig.apply({ device: rom, lose_conversions: 1e6 });
     rig.apply({ bus: 1, bit_error_rate: 0.002 });
     expect(worstLagSeconds(rig, 15)).toBeLessThan(1);
+  });
+
+  it('is found out while a faulty neighbour keeps the bus converting between samples', async () => {
+    const rig = await boot(oneBus([rom, other].map((id) => ({ rom: id, parasite: true }))), 2);
+    rig.set('busSetting.samplingPeriod', 40);
+    rig.apply({ device: other, starved: 'reset' });
+    rig.advance(5);
+    rig.apply({ device: rom, lose_conversions: 1e6 });
+    rig.until(() => rig.quality(rom) === Quality.stale, 9);
   });
 
   it('is found out at its next sample, also among powered sensors that are due first', async () => {

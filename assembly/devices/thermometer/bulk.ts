@@ -3,7 +3,7 @@ import { BulkRoutine, bulks } from '../../channels/bulk';
 import { qualityOf } from '../../channels/channel';
 import { queues } from '../../channels/queue';
 import { create, createTable } from '../../core/arena';
-import { afterMs, NEVER, nowUs } from '../../core/clock';
+import { afterMs, NEVER, nowUs, TICK_US } from '../../core/clock';
 import { Outcome } from '../../onewire/outcome';
 import { Select } from '../../onewire/transaction';
 import { BUSES, Wire } from '../../onewire/wire';
@@ -19,7 +19,7 @@ const RECENT_TICKS: i32 = 20;
 
 @unmanaged
 class Conversion {
-  /** When the first of its sensors began to convert. */
+  /** When the first sensor began to convert for the last sample. */
   sampleUs: i64;
   /** NEVER until the command has gone out. */
   startUs: i64;
@@ -93,7 +93,7 @@ function include(sensor: Thermometer, wire: Wire): void {
 
 function start(wire: Wire): void {
   const conversion = conversions.at(wire.index);
-  conversion.sampleUs = nowUs;
+  let sampleUs = nowUs;
   let holdMs = 0;
   let slowestMs = CLONE_CONVERSION_MS;
   let branches: u64 = 0;
@@ -109,12 +109,14 @@ function start(wire: Wire): void {
       continue;
     }
     include(sensor, wire);
-    conversion.sampleUs = min(conversion.sampleUs, sensor.convertUs);
+    sampleUs = min(sampleUs, sensor.convertUs);
     // A slow sensor that has a supply of its own finishes while the others are read.
     const drawsPower = sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE) || wire.forcesStrongPullUp;
     holdMs = max(holdMs, drawsPower ? ownMs : min(ownMs, CLONE_CONVERSION_MS));
     if (isPolled(sensor)) polls = true;
   }
+  // Conversions in between, as for a faulty neighbour, must not put the samples and their proofs off for ever.
+  if (nowUs - conversion.sampleUs >= <i64>wire.samplingPeriod * TICK_US) conversion.sampleUs = sampleUs;
   const isBehind = nowUs - conversion.startUs > <i64>(100 * wire.samplingPeriod + slowestMs + CYCLE_WORK_MS) * 1000;
   conversion.startUs = NEVER;
   conversion.polls = polls && !wire.parasite;

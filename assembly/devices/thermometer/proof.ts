@@ -103,7 +103,8 @@ export function takeFlag(sensor: Thermometer): void {
   sensor.dueUs = AT_ONCE;
   if (!turned) {
     sensor.proof = <u8>Proof.Awaited;
-    sensor.readTick = <u16>ticks;
+    // After a rest, only a conversion that ends from now on is published.
+    if (sensor.rested) sensor.readTick = <u16>ticks;
     sensor.phase = Phase.ConvertT;
   } else if (sensor.tries++ == 0) sensor.phase = Phase.WriteTrial;
   else {

@@ -86,7 +86,7 @@ export class Thermometer extends ThermometerFacts {
   datasheetMs: u16;
   /** How long a conversion was seen to take; 0 if none was. */
   measuredMs: u16;
-  /** When it was last `settled`, and when it was last read, or its flag asked before a proof. */
+  /** When it was last `settled`, and when it was last read, or had its flag asked after a rest. */
   provenTick: u16;
   readTick: u16;
   argument: u16;

@@ -59,9 +59,9 @@ export function oldValueExcuse(watch, logs, channel, claimedUs) {
   if (isSilent && hadCause && !sensor.hasAlarmFlag) return 'a missed Convert T of a part that has no proof';
   if (wasOnTheMove(channel) || source.reads < 2) return undefined;
   const periodUs = Math.min(...logs.of(sensor).periodUs.since(source.startUs - LOOK_BACK_US));
-  // A period that is no longer than a cycle leaves no rest.
-  if (sensor.hasAlarmFlag && periodUs >= Math.max(ROOM_FOR_A_PROOF_US * sensor.bus.devices.length, cycleUs - periodUs))
-    return undefined;
+  const hasRoom = periodUs >= ROOM_FOR_A_PROOF_US * sensor.bus.devices.length;
+  // A shorter gap may be the bus's queue, or a conversion for a neighbour's sake.
+  if (sensor.hasAlarmFlag && hasRoom && logs.restUs.get(sensor) > cycleUs - periodUs) return undefined;
   if (isSilent && hadCause && lateUs < proofIntervalUs(sensor.bus.devices.length) + cycleUs)
     return 'a missed Convert T between two proofs';
   const isSlow = [

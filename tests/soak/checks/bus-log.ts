@@ -28,12 +28,15 @@ export class BusLogs {
   readonly all;
   /** By sensor: when its scratchpad was last asked for. */
   readonly readUs = new Map();
+  /** By sensor: the time from the read before its last Convert T to that. */
+  readonly restUs = new Map();
 
   constructor(private readonly watch) {
     this.all = watch.plant.buses.map((bus) => new BusLog(bus));
     for (const sensor of watch.plant.thermometers) {
       const [command, interrupted] = [sensor.command.bind(sensor), sensor.interrupted.bind(sensor)];
       sensor.command = (code) => {
+        if (code === CONVERT_T) this.restUs.set(sensor, watch.nowUs - this.readUs.get(sensor));
         if (code === READ_SCRATCHPAD) this.readUs.set(sensor, watch.nowUs);
         if (code === CONVERT_T && this.of(sensor).convertSlots === sensor.bus.wire.slots)
           this.noteBulk(this.of(sensor));

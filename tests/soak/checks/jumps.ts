@@ -38,14 +38,16 @@ export function wrongValueExcuse({ conversions, answersBusy, hasAlarmFlag }, wro
   return wrong.reads > 1 && !answersBusy && !hasAlarmFlag ? 'a wrong value that repeats' : undefined;
 }
 
-/** After a step beyond the jump limit, true or not, it may take five conversions in agreement to be believed. */
-export function isEarningTrust(conversions, limit, sinceUs) {
-  const read = conversions
-    .filter(({ reads, celsius }) => reads > 0 && !Number.isNaN(celsius))
-    .slice(-TRUSTED_AFTER - 1);
-  const isSuspect = (step, place) => Math.abs(step) > limit || read[place].fault !== undefined;
-  return stepsOf(read).some((step, place) => isSuspect(step, place) && read[place + 1].timeUs > sinceUs);
+/** When the board last read a step beyond the jump limit, true or not, if that is among its latest. */
+export function lastJumpUs(conversions, limit) {
+  const read = conversions.filter(({ reads, celsius }) => reads > 0 && !Number.isNaN(celsius)).slice(-TRUSTED_AFTER);
+  const place = stepsOf(read).findLastIndex((step, each) => Math.abs(step) > limit || read[each].fault !== undefined);
+  return place < 0 ? undefined : read[place + 1].timeUs;
 }
+
+/** After such a step it may take five conversions in agreement to be believed. */
+export const isEarningTrust = (conversions, sinceUs) =>
+  conversions.filter(({ timeUs, reads }) => timeUs >= sinceUs && reads > 0).length <= TRUSTED_AFTER;
 
 export function keepsContradictingItself(conversions, limit, sinceUs) {
   // The latest may not have been judged yet.

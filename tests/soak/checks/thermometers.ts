@@ -5,13 +5,15 @@ import { blockAt } from '../image.js';
 import { SECOND_US } from '../watch.js';
 import { isStale, oldValueExcuse } from './ages.js';
 import { BusLogs } from './bus-log.js';
-import { isEarningTrust, keepsContradictingItself, wrongValueExcuse } from './jumps.js';
+import { isEarningTrust, keepsContradictingItself, lastJumpUs, wrongValueExcuse } from './jumps.js';
 import { AGE_SLACK_US, AGE_TICK_US, inSeconds, NEVER_GOOD_AGE, RETURN_US } from './promises.js';
 
 const SETTINGS = [blocks.channelSetting, blocks.busSetting, blocks.general];
 const FLOAT_ERROR = 1e-3;
 /** A setting applies from the next reading, which may itself be held back for a conversion or two. */
 const SETTING_LAG_US = 4 * SECOND_US;
+/** The conversions by which a sensor earns its value back take no longer than this on any bus. */
+const EARNING_US = 30 * SECOND_US;
 /** A part that takes no reset mark is refused at these. */
 const POWER_ON_CELSIUS = [85, 0];
 
@@ -27,6 +29,8 @@ class Channel {
   readonly resolutions = new History();
   /** When its set conversion time was last too short for the part. */
   rushedUs = -Infinity;
+  /** Of a jump since which it has not been good. */
+  jumpUs;
 
   constructor(
     readonly sensor,
@@ -94,12 +98,17 @@ export class Thermometers {
   }
 
   private lookAt(index, channel, good) {
-    const { image } = this.watch;
+    const { image, nowUs } = this.watch;
     const age = image.get('channelAge', index);
     const value = good ? image.get('temperatureFloat', index) : image.getOne('channelDetail.lastGood', index);
     if (good || age !== NEVER_GOOD_AGE) this.checkValue(index, channel, value, age);
-    if (good) this.checkMayBeGood(index, channel);
-    else this.checkMayBeBad(index, channel);
+    if (good) {
+      channel.jumpUs = undefined;
+      return this.checkMayBeGood(index, channel);
+    }
+    const limit = Math.min(...this.jumpLimit.since(nowUs - EARNING_US));
+    channel.jumpUs = lastJumpUs(channel.sensor.conversions, limit) ?? channel.jumpUs;
+    this.checkMayBeBad(index, channel);
   }
 
   private checkRegistersAgree(index, good) {
@@ -198,13 +207,13 @@ export class Thermometers {
   }
 
   /** A sensor that has been left in peace reads, whatever the masters do. */
-  private checkMayBeBad(index, { sensor, boundUs, rushedUs }) {
+  private checkMayBeBad(index, { sensor, boundUs, rushedUs, jumpUs }) {
     const { watch } = this;
     const calmUs = Math.min(watch.troubles.deviceCalmUs(sensor), watch.nowUs - Math.max(boundUs, rushedUs));
     if (calmUs < RETURN_US || calmUs < RETURN_US + this.logs.longest('periodUs', sensor, watch.nowUs - 2 * RETURN_US))
       return;
-    const limit = Math.min(...this.jumpLimit.since(watch.nowUs - 3 * RETURN_US));
-    if (isEarningTrust(sensor.conversions, limit, watch.nowUs - 3 * RETURN_US)) return;
+    const earningUs = Math.min(calmUs, watch.nowUs - jumpUs);
+    if (earningUs < EARNING_US && isEarningTrust(sensor.conversions, watch.nowUs - earningUs)) return;
     if (!sensor.hasAlarmFlag && sensor.conversions.slice(-8).some(({ celsius }) => POWER_ON_CELSIUS.includes(celsius)))
       return;
     const text = `has quality ${watch.image.get('channelQuality', index)} after ${inSeconds(calmUs)} without a fault`;
