@@ -42,15 +42,16 @@ function publishProbe(sensor: Thermometer, reading: Reading): void {
     sensor.setDetail(R.CHANNEL_DETAIL_COLD_JUNCTION, hundredthsOf(reading.coldJunction));
 }
 
-function longestCycleTicks(sensor: Thermometer): i32 {
-  return (sensor.wire!.longestWaitMs + CYCLE_WORK_MS) / 100;
+/** A cycle of its bus, and another for a value that awaits a proof. */
+function mostCautionTicks(sensor: Thermometer): i32 {
+  return ((sensor.wire!.longestWaitMs + CYCLE_WORK_MS) / 100) << (<i32>(sensor.doubted && sensor.fromBulk));
 }
 
 /** For a read that gives nothing to publish. On a bus that converts together, the next is a whole cycle away. */
 function keepValue(sensor: Thermometer): bool {
   if (sensor.fromBulk) {
     sensor.ageOfReading(0);
-    sensor.staleAge += <u16>min(word(sensor.ageAddress), longestCycleTicks(sensor));
+    sensor.staleAge += <u16>min(word(sensor.ageAddress), mostCautionTicks(sensor));
   }
   return false;
 }
@@ -65,8 +66,8 @@ function publish(sensor: Thermometer, bytes: usize, reading: Reading): bool {
   const age = sensor.ageOfReading(waitMs);
   // Neither an early date nor a wait for the rest of its bus brings the next reading any sooner.
   const cautionTicks = <i32>((readyUs - sensor.readyUs) / TICK_US);
-  const cycleTicks = longestCycleTicks(sensor);
-  sensor.staleAge += <u16>min(sensor.fromBulk ? age : cautionTicks, cycleTicks);
+  const mostTicks = mostCautionTicks(sensor);
+  sensor.staleAge += <u16>min(sensor.fromBulk ? age : cautionTicks, mostTicks);
   if (reading.quality == R.QUALITY_OUT_OF_RANGE || reading.quality == R.QUALITY_PROBE_FAULT) {
     sensor.invalidate(reading.quality);
   } else if (age > <i32>sensor.staleAge) return false;
@@ -76,7 +77,7 @@ function publish(sensor: Thermometer, bytes: usize, reading: Reading): bool {
     return keepValue(sensor);
   } else sensor.publishValue(reading.temperature, age);
   if (sensor.model == R.CHANNEL_DETAIL_MODEL_MAX31850) publishProbe(sensor, reading);
-  return cautionTicks <= cycleTicks;
+  return cautionTicks <= mostTicks;
 }
 
 /** Says what comes between a read and the next conversion. Nothing that a master asks for cuts a conversion short. */

@@ -29,14 +29,16 @@ function plainStaleUs(logs, sensor, sinceUs) {
   );
 }
 
-export function isStale(logs, sensor, age, nowUs) {
+export function isStale(logs, { sensor, age, changedUs }, nowUs) {
   const ageUs = age * AGE_TICK_US - AGE_SLACK_US;
   if (ageUs < staleUs(0, 0, 0)) return false;
   const sinceUs = nowUs - ageUs - LOOK_BACK_US;
   const ageWhenReadUs = Math.max(age * AGE_TICK_US - (nowUs - logs.readUs.get(sensor)), 0);
   const waitUs = busWaitUs(logs, sensor, sinceUs);
   const wasKept = logs.since(sensor, sinceUs).some(({ keptUs }) => nowUs - keptUs < CATCH_UP_US + waitUs);
-  const extensionsUs = Math.min(ageWhenReadUs, waitUs + CYCLE_WORK_US) + (wasKept ? GRACE_US : 0);
+  // A read that has left the value as it was may have asked for a proof.
+  const cycles = logs.readUs.get(sensor) > changedUs ? 2 : 1;
+  const extensionsUs = Math.min(ageWhenReadUs, cycles * (waitUs + CYCLE_WORK_US)) + (wasKept ? GRACE_US : 0);
   return ageUs > plainStaleUs(logs, sensor, sinceUs) + extensionsUs;
 }
 

@@ -24,6 +24,7 @@ class Channel {
   source;
   allowanceUs = 0;
   value = NaN;
+  changedUs = 0;
   age = NEVER_GOOD_AGE;
   readonly waitsUs = new History();
   readonly resolutions = new History();
@@ -135,6 +136,7 @@ export class Thermometers {
     const claimedUs = watch.nowUs - age * AGE_TICK_US - AGE_SLACK_US;
     const isNew = value !== channel.value || age < channel.age;
     const before = channel.source;
+    if (value !== channel.value) channel.changedUs = watch.nowUs;
     Object.assign(channel, { value, age });
     // A quick part may give the same value again between two looks, with no fall of its age to show that.
     const seemsOld = before && !channel.judged && before.timeUs < claimedUs - channel.allowanceUs;
@@ -184,11 +186,12 @@ export class Thermometers {
       watch.find('wrong temperature', `channel ${index} (${sensor.rom})`, `gave ${value} °C, which it never measured`);
   }
 
-  private checkMayBeGood(index, { sensor, age, value }) {
+  private checkMayBeGood(index, channel) {
+    const { sensor, age, value } = channel;
     const { watch } = this;
     const subject = `channel ${index} (${sensor.rom})`;
     const readUs = watch.nowUs - age * AGE_TICK_US - SETTING_LAG_US;
-    if (isStale(this.logs, sensor, age, watch.nowUs)) {
+    if (isStale(this.logs, channel, watch.nowUs)) {
       watch.find('stale and good', subject, `is good at the age of ${age / 10} s`);
     }
     if (

@@ -155,7 +155,7 @@ const LOGIC = [
   mutant(
     'the time for a slow cycle',
     `${THERMOMETER}/verdict.ts`,
-    ['min(sensor.fromBulk ? age : cautionTicks, cycleTicks)', 'min(0, cycleTicks)'],
+    ['min(sensor.fromBulk ? age : cautionTicks, mostTicks)', 'min(0, mostTicks)'],
     ['movingSetting', 'command'],
     'no reading',
   ),
