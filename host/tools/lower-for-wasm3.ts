@@ -1,6 +1,7 @@
 // The last rewrite of the logic, of forms that are small as WASM but cost wasm3 copies and jumps:
 //
 // - `&&`, `||`, `!` and inlined functions in a condition become jumps, in place of giving a value that is then tested.
+// - So does each `else`, for which wasm3 would open one more page of code, and leave it part empty.
 // - A jump to a function's end becomes a return.
 // - A value that is put in a local is read from there, where wasm3 would have to set it aside a second time.
 // - The constant in a register's address becomes part of the offset of its load or store.
@@ -242,21 +243,28 @@ class Lowering {
       return ['block', ...this.jump(node[2] as List, true, node[1] as string)];
     }
     const choice = choiceOf(node);
-    if (!choice || choice.givesValue) return undefined;
+    if (!choice) return undefined;
+    if (choice.otherwise.length > 0) return this.withoutElse(choice, node[1]);
     // wasm3 copies a local before an `if` tests it.
     const isCheaperAsJump = is(choice.condition, 'i32.eqz') || is(choice.condition, 'local.get');
     if (!isCompound(choice.condition) && !isCheaperAsJump) return undefined;
     const inner = choiceOf(choice.condition);
-    if (inner && choice.otherwise.length === 0 && print(inner.otherwise) === '((i32.const 0))') {
+    if (inner && print(inner.otherwise) === '((i32.const 0))') {
       return [
         'if',
         inner.condition,
         ['then', ...inner.then.slice(0, -1), ['if', inner.then.at(-1)!, ['then', ...choice.then]]],
       ];
     }
+    const skip = this.label();
+    return ['block', skip, ...this.jump(choice.condition, false, skip), ...choice.then];
+  }
+
+  private withoutElse({ condition, then, otherwise, givesValue }: Choice, result: Node): List {
     const [skip, end] = [this.label(), this.label()];
-    const first = ['block', skip, ...this.jump(choice.condition, false, skip), ...choice.then];
-    return choice.otherwise.length === 0 ? first : ['block', end, [...first, ['br', end]], ...choice.otherwise];
+    const first = [...this.jump(condition, false, skip), ...then];
+    if (then.length === 0 || !leaves(then.at(-1)!)) first.push(givesValue ? ['br', end, first.pop()!] : ['br', end]);
+    return ['block', end, ...(givesValue ? [result] : []), ['block', skip, ...first], ...otherwise];
   }
 }
 
