@@ -37,7 +37,8 @@ export class Channel {
   driver: Driver<Channel>;
   /** Where its device is; null while that is nowhere. */
   wire: Wire | null;
-  /** In its bus's queue. */
+  /** Its neighbours in its bus's queue. The one ahead is null while it is first, or not in the queue. */
+  ahead: Channel | null;
   next: Channel | null;
   /** A digest of the last bytes that passed their CRC. */
   private heard: u32;

@@ -28,31 +28,32 @@ export class Queue {
 
   /** Behind those that are due no later, which nearly always is the end. */
   add(channel: Channel): void {
-    let before = this.tail;
-    if (before != null && before.dueUs > channel.dueUs) {
-      before = null;
-      for (let other = this.head!; other.dueUs <= channel.dueUs; other = other.next!) before = other;
+    let ahead = this.tail;
+    if (ahead != null && ahead.dueUs > channel.dueUs) {
+      ahead = null;
+      for (let other = this.head!; other.dueUs <= channel.dueUs; other = other.next!) ahead = other;
     }
-    channel.next = before == null ? this.head : before.next;
-    if (before == null) this.head = channel;
-    else before.next = channel;
-    if (channel.next == null) this.tail = channel;
+    const next = ahead == null ? this.head : ahead.next;
+    channel.ahead = ahead;
+    channel.next = next;
+    if (ahead == null) this.head = channel;
+    else ahead.next = channel;
+    if (next == null) this.tail = channel;
+    else next.ahead = channel;
   }
 
   /** Takes a channel out, and away from the bus if it has that. */
   release(channel: Channel): void {
     channel.resting = false;
     if (this.current == channel) this.current = null;
-    let before: Channel | null = null;
-    let other = this.head;
-    while (other != null && other != channel) {
-      before = other;
-      other = other.next;
-    }
-    if (other == null) return;
-    if (before == null) this.head = channel.next;
-    else before.next = channel.next;
-    if (this.tail == channel) this.tail = before;
+    const ahead = channel.ahead;
+    const next = channel.next;
+    if (ahead != null) ahead.next = next;
+    else if (this.head == channel) this.head = next;
+    else return;
+    if (next != null) next.ahead = ahead;
+    else this.tail = ahead;
+    channel.ahead = null;
   }
 }
 
