@@ -79,7 +79,7 @@ export const FIGURES = {
   },
   fullLoadNoTailCalls: { title: 'The same without tail calls, as on Xtensa', unit: 'million', decimals: 2, budget: 25 },
   everything: {
-    title: 'Full load with 4 analog probes, the sweep, PWM and a device of each other kind as well',
+    title: 'Full load with every other feature on as well',
     unit: 'million',
     decimals: 2,
   },
