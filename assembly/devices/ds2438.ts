@@ -59,6 +59,7 @@ const MAX_VOLTAGE_COUNTS: i32 = 0x3ff;
 /** The temperature and the voltage. */
 const RESULT_BYTES: i32 = 4;
 const MIN_CYCLE_MS: i32 = 700;
+const LONGEST_CYCLE_TICKS: i32 = 30;
 /** In %. Sensors differ by up to 8; one that is unplugged or shorted to its supply is over 20 beyond the scale. */
 const HUMIDITY_TOLERANCE: f32 = 10;
 
@@ -128,6 +129,8 @@ function publishValues(monitor: Monitor, inputMv: i32, rawCurrent: i32, hasCurre
   stageWord(R.MONITOR_SENSE_VOLTAGE + record, hasCurrent ? fitWord(divideRounded(rawCurrent * 3125, 128)) : NO_VALUE);
   stageWord(R.MONITOR_CURRENT + record, milliamps);
   monitor.publishRecord(MIN_CYCLE_MS);
+  // Its age counts from its first conversion, and on a busy bus the next cycle takes as long as this one has.
+  monitor.staleAge += <u16>min(word(monitor.ageAddress), LONGEST_CYCLE_TICKS);
 }
 
 /** False when the page cannot be of the conversions just asked for. */

@@ -90,6 +90,27 @@ describe('a parasite that stops converting', () => {
     expect(worstLagSeconds(rig, 15)).toBeLessThan(1);
   });
 
+  // The flag must turn on at one sample, and off at the next.
+  it.each([5, 9])('is not proved by the silence of a broken contact (after %i s)', async (seconds) => {
+    const rig = await boot(oneBus([{ rom, parasite: true }, { rom: other }]), 2);
+    const age = () => rig.get('channelAge', rig.channelOf(rom));
+    rig.set('busSetting.samplingPeriod', 40);
+    rig.advance(seconds);
+    rig.until(() => age() === 26, 4);
+    rig.apply({ device: rom, lose_conversions: 1e6 });
+    const sensor = rig.plant.thermometer(rom);
+    const { command } = sensor;
+    sensor.command = (code) => {
+      if (code === 0x44) {
+        sensor.command = command;
+        rig.apply({ device: rom, broken_ground: true });
+        rig.plant.clock.at(rig.board.nowUs + 860_000, () => rig.apply({ device: rom, broken_ground: false }));
+      }
+      return command.call(sensor, code);
+    };
+    expect(Math.min(...rig.watch(age, 1.9))).toBe(26);
+  });
+
   it('is found out while a faulty neighbour keeps the bus converting between samples', async () => {
     const rig = await boot(oneBus([rom, other].map((id) => ({ rom: id, parasite: true }))), 2);
     rig.set('busSetting.samplingPeriod', 40);
@@ -107,6 +128,17 @@ describe('a parasite that stops converting', () => {
     rig.until(() => rig.quality(rom) === Quality.stale, 8);
   });
 });
+
+it.each(['MAX31826', 'MAX31850'])(
+  'a %s that has stopped converting gives no old value after a restart',
+  async (model) => {
+    const quick = romOf(103, 0x3b);
+    const rig = await boot(oneBus([{ rom: quick, model, celsius: 30 }]), 1);
+    rig.apply({ device: quick, lose_conversions: 1e6 });
+    rig.apply({ reboot: true, sensors_stay_powered: true });
+    expect(rig.goodValues(quick, 3)).toEqual([]);
+  },
+);
 
 describe('sound thermometers', () => {
   const allGood = (rig, count) => () => rig.board.peek(1400, count).every((quality) => quality === Quality.good);
@@ -152,6 +184,21 @@ describe('sound thermometers', () => {
       rig.until(() => rig.quality(id) === Quality.good, 10);
     }
   });
+});
+
+it('answers a write that follows one whose reply noise has kept off the line', async () => {
+  const rig = await boot({}, 1);
+  const replies = [];
+  rig.plant.line.board.onFrame = (bytes) => replies.push(Buffer.from(bytes).toString('hex'));
+  for (const [send, seconds] of [
+    ['010638B900FF150F', 0.006],
+    ['F7CD8D4B', 0.03],
+    ['01063430000087F5', 0.03],
+  ]) {
+    rig.apply({ send });
+    rig.advance(seconds);
+  }
+  expect(replies).toEqual(['01063430000087f5']);
 });
 
 describe('a branch that is cut off', () => {

@@ -56,6 +56,22 @@ it("drives a switch's pins by a coil and by a rule, beside those that a master w
   expect([pins.outputs & 0x81, rig.get('output.state', 8)]).toEqual([0x81, OutputState.coil]);
 });
 
+it('does not put back on what a reset has turned off, and nobody commands', async () => {
+  const { rig, client, pins } = await withDevices();
+  await client.output(9).configure({ switch: 1, pin: 0 });
+  rig.set('switchOutput', 0x02);
+  rig.advance(0.3);
+  rig.apply({ reboot: true, sensors_stay_powered: true });
+  rig.advance(1);
+  rig.set('switchSetting.period', 2000);
+  rig.advance(0.3);
+  expect(pins.outputs).toBe(0x02);
+  rig.apply({ device: SWITCH, power_glitch: true });
+  writeCoil(rig, 8, true);
+  expect(rig.watch(() => pins.outputs & 0x02, 0.3)).toEqual([0]);
+  expect(pins.outputs).toBe(0x01);
+});
+
 it('switches a pin off that its output leaves, or whose coil a restart has lost', async () => {
   const { rig, client, pins } = await withDevices();
   for (const pin of [0, 1]) {

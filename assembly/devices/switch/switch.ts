@@ -198,7 +198,8 @@ export function holdSwitchPins(index: i32, mask: i32, on: i32): void {
   const device = switches.at(index);
   device.heldPins = <u8>mask;
   device.heldOn = <u8>(on & mask);
-  if (device.rom != 0 && device.needsWriting) hurry(device, Phase.Write);
+  // Pins that nobody commands are written as they were last read, and the part may have been reset since.
+  if (device.rom != 0 && device.needsWriting) hurry(device, device.isCommanded ? Phase.Write : Phase.Read);
 }
 
 function acceptOutputs(write: Write): Exception {

@@ -4,7 +4,7 @@ import { bulks } from '../../channels/bulk';
 import { createTable } from '../../core/arena';
 import { afterMs, nowUs } from '../../core/clock';
 import { beginChange, commitChange } from '../../core/settings';
-import { BUSES } from '../../onewire/wire';
+import { BUSES, Wire } from '../../onewire/wire';
 import { stageWord } from '../../registers/image';
 import * as R from '../../registers/map';
 import { blockAt } from '../../registers/table';
@@ -89,6 +89,12 @@ export function wantsMeasuring(sensor: Thermometer): bool {
   return nowUs >= stopwatch.freeFromUs || (sensor.knownIdle && stopwatch.holder == sensor);
 }
 
+/** After a poll, whether or not it came to an end. */
+export function pauseMeasuring(wire: Wire): void {
+  const cycleMs = bulks.at(wire.index).cyclic ? 2 * wire.longestWaitMs : 0;
+  stopwatches.at(wire.index).freeFromUs = afterMs(MEASURE_GAP_MS + cycleMs);
+}
+
 /**
  * Takes the end of a polled conversion. A sensor in mid-conversion may ignore a Convert T, and only the rest of the old
  * one would be timed. So a time counts only if the conversion before was polled to its end too.
@@ -104,7 +110,7 @@ export function takePolledTime(sensor: Thermometer, elapsedMs: i32): void {
   else if (elapsedMs > waitMs(sensor) + POLL_OVERSHOOT_MS) sensor.needsMeasuring = true;
   sensor.knownIdle = true;
   if (!sensor.needsMeasuring) return;
-  stopwatch.freeFromUs = afterMs(MEASURE_GAP_MS + (bulks.at(wire.index).cyclic ? 2 * wire.longestWaitMs : 0));
+  pauseMeasuring(wire);
   stopwatch.holder = sensor;
   stopwatch.polledMs = elapsedMs;
 }

@@ -7,11 +7,11 @@ import { checkScratchpad, SCRATCHPAD_BYTES } from '../../onewire/scratchpad';
 import { Transaction } from '../../onewire/transaction';
 import * as R from '../../registers/map';
 import { joinsBulk, reviewConversions } from './bulk';
-import { beginWait, MAX_CONVERSION_MS, takePolledTime, wantsMeasuring } from './conversion-time';
+import { beginWait, MAX_CONVERSION_MS, pauseMeasuring, takePolledTime, wantsMeasuring } from './conversion-time';
 import { planReadBefore, takeReadBefore } from './dating';
 import { decodeScratchpad } from './decode';
 import { configFor } from './ds18b20';
-import { askFlag, planProof, showAlarmAnswer, takeFlag, trialMark, trialWritten } from './proof';
+import { askFlag, doubtSilence, planProof, showAlarmAnswer, takeFlag, trialMark, trialWritten } from './proof';
 import {
   answersLow,
   CONVERT_T,
@@ -126,6 +126,7 @@ function polled(sensor: Thermometer, done: bool): void {
   } else if (elapsedMs > MAX_CONVERSION_MS) {
     sensor.giveUp(R.QUALITY_PROBE_FAULT);
     sensor.suspectRepeats();
+    pauseMeasuring(sensor.wire!);
   }
 }
 
@@ -196,6 +197,7 @@ function takeNotice(sensor: Thermometer, notice: Notice, quality: i32): void {
     case Notice.Failed:
       // Read slots mean nothing once another transaction has come between.
       if (sensor.phase == Phase.Poll) sensor.phase = Phase.ConvertT;
+      doubtSilence(sensor);
       return sensor.count(
         quality == R.QUALITY_CRC_ERRORS ? R.CHANNEL_DETAIL_CRC_ERRORS : R.CHANNEL_DETAIL_MISSED_READS,
       );

@@ -19,7 +19,6 @@ const ROOMY_TICKS: i32 = 2;
 /** Otherwise steady sensors take turns, the more seldom the more there are. */
 const LEAST_INTERVAL_TICKS: i32 = 20;
 const LONGEST_GAP_TICKS: i32 = 100;
-const NOISY_REPEATS: i32 = 2;
 
 @unmanaged
 class Turns {
@@ -83,7 +82,7 @@ function mustAskAgain(sensor: Thermometer): bool {
   const turn = turns.at(wire.index);
   if (turn.asked != sensor) turn.silences = 0;
   turn.asked = sensor;
-  if (!wire.pass.arrived && turn.silences++ < <i32>sensor.proven + (wire.noise ? NOISY_REPEATS : 0)) return true;
+  if (!wire.pass.arrived && turn.silences++ < <i32>sensor.proven + (wire.noise ? wire.noise + 1 : 0)) return true;
   turn.silences = 0;
   return false;
 }
@@ -98,6 +97,8 @@ export function takeFlag(sensor: Thermometer): void {
   if (sensor.phase == Phase.FlagAfter) {
     if (turned) sensor.proof = <u8>Proof.Given;
     sensor.phase = Phase.ReadResult;
+    // A sensor that is cut off is silent too, so it must answer straight after.
+    if (turned && !sensor.alarmFlag) sensor.dueUs = AT_ONCE;
     return;
   }
   sensor.dueUs = AT_ONCE;
@@ -112,6 +113,15 @@ export function takeFlag(sensor: Thermometer): void {
     sensor.hasAlarmFlag = false;
     sensor.phase = Phase.ConvertT;
   }
+}
+
+/** For a transaction that has failed: the silence before it may have been the same fault. */
+export function doubtSilence(sensor: Thermometer): void {
+  if (sensor.phase != Phase.ReadResult || sensor.proof != Proof.Given || !sensor.hasAlarmFlag || sensor.alarmFlag)
+    return;
+  sensor.alarmFlag = true;
+  sensor.proof = <u8>Proof.Awaited;
+  sensor.phase = Phase.FlagAfter;
 }
 
 /** As the sensor itself would judge its last value by these limits. */

@@ -108,6 +108,8 @@ export function takeStored(sensor: Thermometer, bytes: usize, reading: Reading):
   const storedBits = reading.resolutionBits;
   sensor.model = <u8>reading.model;
   if (reading.model == R.CHANNEL_DETAIL_MODEL_MAX31826 || reading.model == R.CHANNEL_DETAIL_MODEL_MAX31850) {
+    // It has no other proof, so one that has stopped converting must not pass for a clone that cannot say busy.
+    if (!sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE)) sensor.setFlag(R.CHANNEL_DETAIL_FLAGS_POLLABLE, true);
     return finishSetup(sensor, bytes, reading, false);
   }
   sensor.storedBytes = limitBytesOf(bytes);

@@ -44,12 +44,13 @@ function publishProbe(sensor: Thermometer, reading: Reading): void {
 
 /** A cycle of its bus, and another for a value that awaits a proof. */
 function mostCautionTicks(sensor: Thermometer): i32 {
-  return ((sensor.wire!.longestWaitMs + CYCLE_WORK_MS) / 100) << (<i32>(sensor.doubted && sensor.fromBulk));
+  const cycleTicks = (sensor.wire!.longestWaitMs + CYCLE_WORK_MS) / 100;
+  return sensor.doubted && sensor.fromBulk ? 2 * cycleTicks : cycleTicks;
 }
 
 /** For a read that gives nothing to publish. On a bus that converts together, the next is a whole cycle away. */
 function keepValue(sensor: Thermometer): bool {
-  if (sensor.fromBulk) {
+  if (sensor.fromBulk && !sensor.disagreements) {
     sensor.ageOfReading(0);
     sensor.staleAge += <u16>min(word(sensor.ageAddress), mostCautionTicks(sensor));
   }
