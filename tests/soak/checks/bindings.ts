@@ -20,6 +20,12 @@ export class Bindings {
 
   constructor(private readonly watch) {}
 
+  /** Saves that the flash's budget has put off are lost with the power. */
+  started(cause) {
+    const { watch } = this;
+    if (cause === 'power' && watch.refresh() && watch.image.getOne('board.unsavedRecords') > 0) this.owners.length = 0;
+  }
+
   writing(request) {
     if (rebinds(request)) this.writtenUs = this.watch.nowUs;
   }

@@ -39,10 +39,14 @@ export function wrongValueExcuse({ conversions, answersBusy, hasAlarmFlag }, wro
 }
 
 /** When the board last read a step beyond the jump limit, true or not, if that is among its latest. */
-export function lastJumpUs(conversions, limit) {
+export function lastJumpUs(conversions, published, limit) {
   const read = conversions.filter(({ reads, celsius }) => reads > 0 && !Number.isNaN(celsius)).slice(-TRUSTED_AFTER);
   const place = stepsOf(read).findLastIndex((step, each) => Math.abs(step) > limit || read[each].fault !== undefined);
-  return place < 0 ? undefined : read[place + 1].timeUs;
+  if (place >= 0) return read[place + 1].timeUs;
+  // The board may have read some only to set the sensor up, and judges the next against what it has published.
+  const isBeyond = ({ celsius }) => Math.abs(celsius - published?.celsius) > limit;
+  return read.find((each, at) => at > 0 && each.timeUs > published?.timeUs && isBeyond(each) && !isBeyond(read[at - 1]))
+    ?.timeUs;
 }
 
 /** After such a step it may take five conversions in agreement to be believed. */

@@ -6,6 +6,7 @@ import { addressOf } from '../../logic/rig.js';
 import { History } from '../history.js';
 import { blockAt, Image } from '../image.js';
 import { SECOND_US } from '../watch.js';
+import { ChosenSensors } from './chosen-sensors.js';
 
 /** From a value's change to the relay's: a tick for the rule, one for the output, and a save in between. */
 const REACTION_US = 350_000;
@@ -34,11 +35,12 @@ class Rule {
     this.tank = watch.plant.spec.tanks[tank]?.thermometer ? undefined : watch.plant.tanks[tank];
   }
 
-  sample() {
+  sample(chosen) {
     const { board, nowUs } = this.watch;
     const read = (address) => (address === 0 ? 0 : (board.peek(address, 1)[0] << 16) >> 16);
     const values = [read(this.setting.source), read(this.setting.subtract)];
-    this.shown.add(nowUs, values.includes(NO_VALUE) ? null : values[0] - values[1]);
+    const isStrangers = [this.setting.source, this.setting.subtract].map((address) => chosen.isStrangers(address));
+    this.shown.add(nowUs, values.includes(NO_VALUE) || isStrangers.includes(true) ? null : values[0] - values[1]);
     if (this.tank) this.water.add(nowUs, 100 * this.tank.surfacePercent);
   }
 
@@ -119,6 +121,8 @@ class Output {
     if (!this.rule) return this.expect(this.coilDemand(), 'its coil');
     if (!on) this.onSinceUs = nowUs;
     const { longestOn } = this.rule.setting;
+    // A latch that is cleared as soon as it is set leaves the relay no time to drop.
+    if (clearedUs - this.onSinceUs > longestOn * SECOND_US - REACTION_US) this.onSinceUs = clearedUs;
     if (longestOn > 0 && nowUs - this.onSinceUs > longestOn * SECOND_US + REACTION_US) {
       this.find('output on too long', `is still on after ${longestOn} s`);
     }
@@ -160,6 +164,7 @@ class Output {
 
 export class Outputs {
   private readonly outputs;
+  private readonly chosen;
   private wired = [];
   private rules = [];
   /** By rule: since when it has been latched. */
@@ -170,6 +175,7 @@ export class Outputs {
   private known = false;
 
   constructor(private readonly watch) {
+    this.chosen = new ChosenSensors(watch);
     this.outputs = Array.from({ length: OUTPUTS }, (_, index) => new Output(watch, index));
   }
 
@@ -183,6 +189,7 @@ export class Outputs {
   writing({ address, words }) {
     const { nowUs } = this.watch;
     const block = blockAt(address);
+    this.chosen.writing({ address, words });
     if (SETTINGS.includes(block)) [this.changedUs, this.known] = [nowUs, false];
     if (block === blocks.ruleCommand) this.clearedUs = nowUs;
     if (block === blocks.coil) this.coilsOf(address, words).forEach((output) => (output.coil = { atUs: nowUs }));
@@ -212,7 +219,7 @@ export class Outputs {
     const image = new Image(watch.board);
     if (image.getOne('board.logicState') !== blocks.board.fields.logicState.values.running) return;
     if (!this.known) this.learnSettings(image);
-    for (const rule of this.rules) rule.sample();
+    for (const rule of this.rules) rule.sample(this.chosen);
     this.followLatches(image.getOne('ruleBits.latched'));
     // The rules' histories are too short until then.
     const settled = watch.nowUs - this.knownUs > this.longestLookBackUs;

@@ -41,6 +41,7 @@ class Probe {
   sampleTruth() {
     const { plant, nowUs } = this.watch;
     const probe = plant.analog[this.index];
+    this.thermometer.sample();
     this.millivolts.add(nowUs, probe.compensatedMillivolts);
     this.celsius.add(nowUs, probe.celsius);
     if (!probe.connected) this.unpluggedUs = nowUs;

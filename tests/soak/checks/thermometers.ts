@@ -108,7 +108,7 @@ export class Thermometers {
       return this.checkMayBeGood(index, channel);
     }
     const limit = Math.min(...this.jumpLimit.since(nowUs - EARNING_US));
-    channel.jumpUs = lastJumpUs(channel.sensor.conversions, limit) ?? channel.jumpUs;
+    channel.jumpUs = lastJumpUs(channel.sensor.conversions, channel.source, limit) ?? channel.jumpUs;
     this.checkMayBeBad(index, channel);
   }
 

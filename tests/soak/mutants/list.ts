@@ -83,9 +83,12 @@ const LOGIC = [
     'older than its age',
   ),
   mutant(
-    'the timing from an idle sensor',
-    `${THERMOMETER}/driver.ts`,
-    ['measures && sensor.knownIdle', 'measures'],
+    'the timing from an idle sensor, and twice alike',
+    `${THERMOMETER}/conversion-time.ts`,
+    [
+      'if (!repeats && sensor.command == R.COMMAND_CODE_MEASURE_CONVERSION) sensor.timed = false;',
+      'sensor.timed = sensor.needsMeasuring;',
+    ],
     ['command'],
     'measured too short',
   ),
