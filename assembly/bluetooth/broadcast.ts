@@ -1,4 +1,4 @@
-// The readings as BTHome v2, one after another. docs/bluetooth.md gives the bytes.
+// The readings as BTHome v2, one after another. docs/shim.md gives the bytes.
 //
 // BTHome has no "no value", and tells like measurements apart by their place in a packet. So a packet never has two of a
 // kind: each sensor speaks from an address of its own, and is silent while it is not good.

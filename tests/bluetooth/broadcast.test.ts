@@ -126,7 +126,7 @@ describe('the broadcast', () => {
     const plant = s3([{ rom: '28139BBB0B00001F', celsius: 21.5 }], { serial: 'A0B765123E9A' });
     const { rig, readings } = await broadcasting(plant);
     rig.advance(1);
-    const manual = readFileSync(new URL('../../docs/bluetooth.md', import.meta.url), 'utf8');
+    const manual = readFileSync(new URL('../../docs/shim.md', import.meta.url), 'utf8');
     expect(manual).toContain(`"address": "${readings[0].address}", "hex": "${readings[0].hex.toUpperCase()}"`);
   });
 
