@@ -7,7 +7,7 @@ import { EXIT_CODE_HELP, ExitCode, report } from './exit.js';
 /** The parts of the help. A command that is in none of them comes last. */
 const HELP_GROUPS: Record<string, string[]> = {
   'Commands:': ['read', 'watch', 'log', 'web', 'doctor', 'map'],
-  'Setting up a board:': ['flash', 'ports', 'scan', 'address', 'config', 'pins', 'restart', 'update'],
+  'Setting up a board:': ['flash', 'ports', 'scan', 'address', 'config', 'pins', 'bluetooth', 'restart', 'update'],
   'Thermometers and tanks:': ['channels', 'identify', 'sensor', 'calibrate', 'extremes'],
   'Probes and control:': ['analog', 'sweep', 'pwm', 'rule', 'output', 'user-map'],
   'Without hardware:': ['demo', 'sim'],
