@@ -82,7 +82,6 @@ it.skipIf(missingChromium())(
     expect(await text('.readings')).toContain(`${channel} <b>Kühlraum</b> −10.00 °C good`);
     expect(await text('.readings')).toMatch(/Tank 1 62\.5\d % good 12(49|50)\.\d l/);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
-    await page.screenshot({ path: '/tmp/radio-phone.png' });
 
     rig.apply({ device: devices[0].rom, connected: false });
     await press('Search');

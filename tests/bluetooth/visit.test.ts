@@ -1,4 +1,5 @@
 // What a stranger can and cannot do, and the console's commands that wait.
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { crc8 } from '../../host/input/rom.js';
 import { consoleOf } from '../firmware-sim/support.js';
@@ -107,6 +108,14 @@ describe('the commands that wait', () => {
     expect(ask('scratchpad 0\n', 5)).toMatch(/not read|has not answered/);
     expect(rig.board.failureText).toBe('');
   });
+});
+
+it('a logic of the first release runs beside Bluetooth, and a phone reads it', async () => {
+  const logic = readFileSync(new URL('../shim/stored/logic-1.wasm', import.meta.url));
+  const rig = await boot(oneBus(sensors(1), {}, { board: 'esp32-c6' }), 3, { logic });
+  rig.set('bluetooth.mode', Mode.connectable);
+  expect(visit(rig.board).ask('scratchpad 0\n', 6)).toMatch(/^Channel 0 .* good [^]*The logic has not answered/m);
+  expect([rig.get('bluetoothStatus.advertisements'), rig.board.failureText]).toEqual([0, '']);
 });
 
 describe('the USB console', () => {

@@ -1,9 +1,10 @@
 // Bluetooth, for both kinds of board; and then what only the whole firmware has.
 import { describe, expect, it } from 'vitest';
+import { loadProfiles } from '../../host/virtual/index.js';
 import { KEY, keyWords, listen, Mode, State, visit, visitWithBumble } from '../bluetooth/support.js';
-import { blocks, Quality } from '../logic/rig.js';
+import { blocks, Command, exceptionOf, Quality } from '../logic/rig.js';
 import { missingPythonModule } from '../support/tools.js';
-import { busesOf, consoleOf, frame, startFirmware, wrongIn } from './support.js';
+import { busesOf, consoleOf, frame, movePins, startFirmware, wrongIn } from './support.js';
 
 const POLL_S = 0.05;
 const s3 = (buses) => ({ board: 'esp32-s3', serial: 'A0B765123E9A', buses });
@@ -90,6 +91,20 @@ export function radioScenarios(start) {
       expect(next.ask('', 3)).toContain('Readings:');
     });
 
+    it.each([
+      ['esp32', 4],
+      ['esp32-s3', 0],
+      ['esp32-c3', 0],
+      ['esp32-c6', 0],
+    ])('on the %s, with its default pins, answers the setting with exception %i', async (board, exception) => {
+      const rig = await start({ board, buses: busesOf(1, 1) }, 2.1);
+      const heard = listen(rig.board);
+      expect(exceptionOf(() => rig.set('bluetooth.mode', Mode.connectable))).toBe(exception);
+      rig.advance(1.2);
+      expect([heard.readings.length > 0, heard.invitations.length > 0]).toEqual([exception === 0, exception === 0]);
+      expect(rig.get('board.heapFree')).toBeGreaterThanOrEqual(24 * 1024);
+    });
+
     it('hangs up on a phone that takes no notification', async () => {
       const rig = await connectable(start, s3(busesOf(1, 2)));
       rig.set('busSetting.samplingPeriod', 600);
@@ -105,15 +120,22 @@ export function radioScenarios(start) {
 
 export function radioPortScenarios() {
   describe("the radio's interrupts", () => {
-    // Each far longer than a chip should take, on the one core that has the GPIO driver too.
+    // Each far longer than a chip should take, and on the one core that the doubles have.
     const delays = { radioInterrupt: [100, 150, 250], radioTask: [200, 500, 2000] };
 
-    it('spoil no waveform, on RMT or on the GPIO driver, with parasite power or without', async () => {
+    it.each([
+      ['esp32-c6', 'the GPIO driver', {}],
+      ['esp32-s3', 'a UART', { bus1Driver: blocks.pins.fields.bus1Driver.values.uart }],
+    ])('spoil no waveform of an %s, on RMT or on %s', async (board, _, pins) => {
       const buses = busesOf(4, 3).map((bus, index) => ({
         ...bus,
         devices: bus.devices.map((device) => ({ ...device, parasite: index % 2 === 1 })),
       }));
-      const { rig } = await startFirmware({ board: 'esp32-c6', buses }, 3, { firmware: { delays } });
+      const { rig } = await startFirmware({ board, buses }, 3, { firmware: { delays } });
+      // The change of driver costs a waveform.
+      movePins(rig, pins);
+      rig.advance(1);
+      rig.command(Command.clearCounters);
       rig.set('bluetooth.mode', Mode.connectable);
       const heard = listen(rig.board);
       const { phone } = visit(rig.board, { intervalUs: 7500 });
@@ -129,6 +151,13 @@ export function radioPortScenarios() {
       }
       expect(wrongIn(rig, buses)).toEqual([]);
     });
+  });
+
+  it("gives the heap the ESP32's reserve for Bluetooth", async () => {
+    const { rig } = await startFirmware({ board: 'esp32', buses: busesOf(1, 1) });
+    const { used } = rig.board.heap;
+    const { heapKib } = loadProfiles().find(({ name }) => name === 'esp32');
+    expect(rig.get('board.heapFree')).toBeGreaterThanOrEqual(heapKib * 1024 - used);
   });
 
   describe('a stack that does not start', () => {
