@@ -68,7 +68,8 @@ static void write_as_visitor(uint8_t flags, const uint8_t *bytes, size_t length)
   wg_visit_listen(&visit, true);
   for (int second = 0; second <= flags >> PAUSE_SHIFT; second++) {
     wg_image_trust_logic_until(INT64_MAX);
-    CHECK(wg_visit_run(&visit) > double_now_us);
+    // The end of a command can make the next line due at once, and the readings. After those it must rest.
+    for (int runs = 1; wg_visit_run(&visit) <= double_now_us; runs++) CHECK(runs < 3);
     const uint16_t errand = wg_errand_take();
     if (flags & ANSWER) wg_errand_finish(errand, &(wg_answer){.quality = flags, .length = length % (WG_ANSWER_BYTES + 1)});
     double_now_us += 1000000;
