@@ -11,11 +11,16 @@ const FIRST_BUS_PIN = FIRST_TANK_PIN + TANKS;
 const WORDS_A_BUS = 6;
 
 export const Driver = { automatic: 0, rmt: 1, gpio: 2, uart: 3 } as const;
+const Polarity = { pullUpActiveLow: 0x1, supplyActiveLow: 0x2, dataInverted: 0x4 } as const;
 
 type BusPinField = 'Data' | 'Sense' | 'PullUp' | 'Supply' | 'Driver' | 'Polarity';
 
+type BusPins<Bus extends number> = Record<`bus${Bus}${BusPinField}`, Field> &
+  Record<`bus${Bus}Driver`, { values: typeof Driver }> &
+  Record<`bus${Bus}Polarity`, { flags: typeof Polarity }>;
+
 // One block holds every pin, so that one write can swap any two.
-function busPins<Bus extends 1 | 2 | 3 | 4>(bus: Bus): Record<`bus${Bus}${BusPinField}`, Field> {
+function busPins<Bus extends 1 | 2 | 3 | 4>(bus: Bus): BusPins<Bus> {
   const first = FIRST_BUS_PIN + (bus - 1) * WORDS_A_BUS;
   const fields: Record<BusPinField, Field> = {
     Data: { ...pin, offset: first, doc: `Data line of bus ${bus}` },
@@ -32,12 +37,12 @@ function busPins<Bus extends 1 | 2 | 3 | 4>(bus: Bus): Record<`bus${Bus}${BusPin
       offset: first + 5,
       type: 'u16',
       max: 7,
-      flags: { pullUpActiveLow: 0x1, supplyActiveLow: 0x2, dataInverted: 0x4 },
+      flags: Polarity,
       doc: '`dataInverted` needs a sense pin',
     },
   };
   const named = Object.entries(fields).map(([name, field]) => [`bus${bus}${name}`, field]);
-  return Object.fromEntries(named) as Record<`bus${Bus}${BusPinField}`, Field>;
+  return Object.fromEntries(named) as BusPins<Bus>;
 }
 
 export const shimBlocks = {
