@@ -94,13 +94,15 @@ describe('a tank or a probe that has a thermometer', () => {
     expect([rig.channelOf(other), ...qualities()]).toEqual([0, Quality.otherSensor, Quality.otherSensor]);
     const said = await doctorOf(rig);
     for (const subject of ['tank 1', 'analog 1'])
-      expect(said).toMatch(
-        new RegExp(`fault, ${subject}: .*--temperature-channel to none, and then to the channel again`),
-      );
+      expect(said).toMatch(new RegExp(`fault, ${subject}: .*channels free", and bind the sensor to it again`));
     expect(said).not.toMatch(/Mend that sensor/);
     for (const channel of [0, 1]) rig.set('analogSetting.temperatureChannel', channel);
     rig.advance(1);
     expect(qualities()).toEqual([Quality.otherSensor, Quality.good]);
+    rig.set('binding.rom', '0000000000000000');
+    expect(rig.watch(() => qualities()[0] === Quality.good, 4)).toEqual([false]);
+    rig.set('binding.rom', other);
+    rig.until(() => qualities().every((quality) => quality === Quality.good), 4);
   });
 
   it('follows a sensor that replaces it on command', async () => {

@@ -2,7 +2,7 @@ import { inWords } from '../text.js';
 
 const ADVICE: Record<string, string> = {
   otherSensor:
-    'Its temperature channel has taken another sensor by itself. To accept that one, set --temperature-channel to none, and then to the channel again.',
+    'Its temperature channel has taken another sensor by itself. To accept that one, free the channel with "wiregauge channels free", and bind the sensor to it again.',
   noMemory: 'Switch off a feature that you do not need, and restart the board.',
 };
 
