@@ -79,6 +79,32 @@ async function serve(
   }
 }
 
+async function run(
+  board: VirtualBoard,
+  options: SimulationOptions & { plant: string },
+  stdout: Writable,
+  stop: AbortSignal,
+): Promise<void> {
+  const others = { 'the plant file': options.plant, 'the key file': options.key, 'the recording': options.vcd };
+  const files = [
+    ...(options.vcd === undefined ? [] : [new Recording(board.plant, options.vcd, options.plant)]),
+    ...(options.ble === undefined ? [] : [new AdvertisementLog(board.air, options.ble, others)]),
+  ];
+  const openFiles = (): void => files.forEach((file) => file.open());
+  try {
+    if (options.for !== undefined) {
+      openFiles();
+      return await runFor(board, options.for, stdout, stop);
+    }
+    await serve(board, options, stop, (announcement) => {
+      openFiles();
+      stdout.write(announcement);
+    });
+  } finally {
+    for (const file of files) file.close();
+  }
+}
+
 export async function simulate(
   options: SimulationOptions,
   { stdout, stderr }: { stdout: Writable; stderr: Writable },
@@ -89,25 +115,7 @@ export async function simulate(
   const key = options.key === undefined ? undefined : readKeyFile(options.key);
   await withStateLock(options.state, async () => {
     const board = await VirtualBoard.create({ plant, stateDir: options.state, key, chip: options.chip });
-    const recording = options.vcd === undefined ? undefined : new Recording(plant, options.vcd, plantPath);
-    const others = { 'the plant file': plantPath, 'the key file': options.key, 'the recording': options.vcd };
-    const log = options.ble === undefined ? undefined : new AdvertisementLog(board.air, options.ble, others);
-    try {
-      if (options.for === undefined) {
-        await serve(board, options, stop, (announcement) => {
-          recording?.open();
-          log?.open();
-          stdout.write(announcement);
-        });
-      } else {
-        recording?.open();
-        log?.open();
-        await runFor(board, options.for, stdout, stop);
-      }
-    } finally {
-      recording?.close();
-      log?.close();
-    }
+    await run(board, { ...options, plant: plantPath }, stdout, stop);
     if (board.powered && board.failureText)
       stderr.write(`wiregauge: the logic failed on the way: ${board.failureText}\n`);
   });
