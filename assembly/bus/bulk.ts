@@ -32,7 +32,9 @@ export function isBetweenCycles(bus: Bus): bool {
 /** For one that is due. A command lets the last be read first, or a master that repeats it would stop the readings. */
 export function bulkMayStart(bus: Bus): bool {
   const bulk = bulks.at(bus.index);
-  if (!bulk.fresh || !bulk.routine.isUnfinished(bus.wire, false)) return true;
+  // On a bus that converts together the next cycle serves, and leaves the search its turn.
+  const followsAnyway = bulk.cyclic && bulk.awaited;
+  if (!bulk.fresh || !(followsAnyway || bulk.routine.isUnfinished(bus.wire, false))) return true;
   bulk.dueUs = afterMs(LOOK_AGAIN_MS);
   return false;
 }

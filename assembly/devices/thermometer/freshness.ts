@@ -81,25 +81,28 @@ export function isFresh(sensor: Thermometer, signature: i32): bool {
   const changed = noteChange(sensor, signature);
   // Nothing is to be done for bytes that change as they should, or that stay as they were once more.
   if (changed == sensor.mayLag || sensor.proof != Proof.None) allowForLag(sensor, changed);
+  const proof: i32 = sensor.proof;
+  // What has changed the bytes may have turned the flag since it was looked at, so the next proof starts afresh.
+  if (changed && proof == Proof.Awaited) sensor.proof = <u8>Proof.None;
   if (sensor.mayBeCoarse) {
     sensor.mayBeCoarse = false;
     if (changed) return doubt(sensor);
   }
   // Writing the mark hides a reset that came just before.
   if (changed && sensor.markIsNew && holdsPowerOnValue(sensor)) sensor.proven = false;
-  else if (changed && sensor.proof != Proof.Given) {
+  else if (changed && proof != Proof.Given) {
     // After a rest, the change may be that of an earlier conversion which ended late.
     if (!sensor.rested) {
       // If the proof has failed, this conversion is still running, and its bytes must not pass for the next one's.
-      const isRunning = sensor.proof == Proof.Awaited;
+      const isRunning = proof == Proof.Awaited;
       accept(sensor, !isRunning);
       sensor.doubted = isRunning;
       return true;
     }
-    if (sensor.proof == Proof.None) return accept(sensor, sensor.settled);
+    if (proof == Proof.None) return accept(sensor, sensor.settled);
   }
-  if (sensor.proof == Proof.None) return judgeUnproven(sensor);
-  if (sensor.proof == Proof.Given) {
+  if (proof == Proof.None) return judgeUnproven(sensor);
+  if (proof == Proof.Given) {
     if (!changed) sensor.moving = false;
     return accept(sensor, true);
   }

@@ -79,7 +79,11 @@ function finishSetup(sensor: Thermometer, bytes: usize, reading: Reading, marked
   if (isFiner && sensor.mayLag && sensor.attempts == 0) sensor.mayBeCoarse = sensor.hasLast;
   // What is known of its conversions holds on, unless it may have been reset or converts otherwise.
   if (sensor.resolutionBits != reading.resolutionBits) sensor.forgetConversions();
-  if (sensor.signature != signatureOf(bytes)) sensor.proven = false;
+  if (sensor.signature != signatureOf(bytes)) {
+    sensor.proven = false;
+    // Its temperature has moved unread.
+    sensor.steadyReads = 0;
+  }
   if (!sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE) && sensor.settingOf(R.CHANNEL_SETTING_CONVERSION_TIME))
     sensor.measuredMs = 0;
   sensor.hasAlarmFlag = marked;

@@ -1,4 +1,8 @@
 // Each check of the firmware, how to take it out, the faults that it guards against, and what must then be found.
+// A plant stands in place of the faults where a storm hardly ever leaves the calm that the check is for.
+import { toHex } from '../../../host/input/rom.js';
+import { addressOf, romOf, sensors } from '../../logic/rig.js';
+import { writeFrame } from '../frames.js';
 
 const mutant = (name, file, [original, replacement], faults, kind) => ({
   name,
@@ -10,6 +14,15 @@ const mutant = (name, file, [original, replacement], faults, kind) => ({
 });
 
 const THERMOMETER = 'assembly/devices/thermometer';
+
+/** A bus with a long sampling period, where one of ten stops converting and no other has a fault. */
+const STEADY_PARASITES = {
+  buses: [{ devices: sensors(10, { parasite: true }) }],
+  events: [
+    { at: 1, send: toHex(writeFrame(addressOf('busSetting.samplingPeriod'), [60])) },
+    { at: 15, device: romOf(0), lose_conversions: 1e6 },
+  ],
+};
 
 const LOGIC = [
   mutant(
@@ -145,7 +158,7 @@ const LOGIC = [
     'the proof after a long rest',
     `${THERMOMETER}/proof.ts`,
     ['return sensor.rested &&', 'return false &&'],
-    ['stopConverting'],
+    STEADY_PARASITES,
     'older than its age',
   ),
   mutant(

@@ -9,6 +9,8 @@ let survivors = 0;
 for (const mutant of chosen) {
   const found = await hunt(mutant);
   if (!found) survivors++;
-  console.log(`Without ${mutant.name}: ${found ? `seed ${found.seed}, ${found.kind}: ${found.text}` : 'NOT NOTICED'}`);
+  console.log(
+    `Without ${mutant.name}: ${found ? `${found.seed ? `seed ${found.seed}` : 'its plant'}, ${found.kind}: ${found.text}` : 'NOT NOTICED'}`,
+  );
 }
 process.exitCode = chosen.length === 0 || survivors > 0 ? 1 : 0;
