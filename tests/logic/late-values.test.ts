@@ -36,6 +36,16 @@ describe('a thermometer that has slowed down', () => {
     expect(rig.goodValues(rom, 8)).toEqual([20]);
   });
 
+  it('does not confirm a spike by the flag that this has turned late', async () => {
+    const rig = await boot(oneBus([{ rom, celsius: 20 }, ...sensors(15)]), 4);
+    rig.set('busSetting.strongPullUp', 2);
+    rig.apply({ bus: 1, shorted: true });
+    rig.advance(1.5);
+    rig.apply({ bus: 1, shorted: false });
+    rig.apply({ device: rom, conversion_ms: 1050, spike_celsius: 60 });
+    expect(rig.goodValues(rom, 7)).toEqual([20]);
+  });
+
   it('is not read a sample behind once its temperature moves', async () => {
     const rig = await boot(oneBus([{ rom, celsius: 20 }, ...sensors(19)]), 3);
     rig.set('busSetting.samplingPeriod', 30);

@@ -7,6 +7,8 @@ const WINDOW = 12;
 const CONTRADICTIONS = 6;
 /** The most conversions in agreement that it takes to be believed again. */
 const EARNED_BY = 4;
+/** So many in a row in agreement leave nothing against a sensor. */
+const FORGIVEN_BY = 5;
 const RAMP_STEPS = 3;
 /** The step back to the truth, five in agreement, and one that may not have been judged yet. */
 const TRUSTED_AFTER = 7;
@@ -56,6 +58,9 @@ export const isEarningTrust = (conversions, sinceUs) =>
 export function keepsContradictingItself(conversions, limit, sinceUs) {
   // The latest may not have been judged yet.
   const read = conversions.filter(({ startUs, reads }) => startUs > sinceUs && reads > 0).slice(-WINDOW - 2, -1);
-  const beyond = stepsOf(read).map((step) => Math.abs(step) > limit);
+  const steps = stepsOf(read).map(Math.abs);
+  const isCalm = (run) => run.length === FORGIVEN_BY && run.every((step) => step <= limit / 5);
+  const calmFrom = steps.findLastIndex((_, place) => isCalm(steps.slice(place, place + FORGIVEN_BY)));
+  const beyond = steps.slice(Math.max(calmFrom, 0)).map((step) => step > limit);
   return beyond.filter(Boolean).length >= CONTRADICTIONS && beyond.slice(1 - EARNED_BY).includes(true);
 }
