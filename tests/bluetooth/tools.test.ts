@@ -86,7 +86,12 @@ describe('a board that would be left with under 24 KiB', () => {
     rig.advance(2);
     expect(rig.get('bluetoothStatus.advertisements')).toBeGreaterThan(0);
     expect(rig.get('board.heapFree')).toBeGreaterThanOrEqual(24 * 1024);
+    // A visit takes 6 KiB more.
+    leave(30 * 1024 - 1);
     expect(exceptionOf(() => rig.set('bluetooth.mode', Mode.connectable))).toBe(4);
+    leave(30 * 1024);
+    rig.set('bluetooth.mode', Mode.connectable);
+    expect(rig.get('bluetooth.mode')).toBe(Mode.connectable);
   });
 
   it('measures first at a start, and says that the stored mode has no room', async () => {

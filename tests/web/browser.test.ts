@@ -230,7 +230,9 @@ describe.skipIf(missingChromium())('the page in a browser', () => {
     await tab(page, 'Health');
     await shows(card(page, 'Advice'), /fault bus 2: /);
     await shows(card(page, '1-Wire buses'), /1 ok .* 2 shorted/);
-    for (const name of await page.getByRole('link').allInnerTexts()) {
+    const tabs = await page.getByRole('navigation').getByRole('link').allInnerTexts();
+    expect(tabs).toContain('Health');
+    for (const name of tabs) {
       await tab(page, name);
       await page.locator('[aria-current=page]', { hasText: name }).waitFor();
       await eventually(async () => expect(await page.locator('main').innerText()).not.toContain('Waiting for data.'));
