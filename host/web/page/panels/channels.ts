@@ -15,6 +15,8 @@ type Row = Snapshot['channels'][number];
 
 const SPARK = { seconds: 120, height: 18, minRangeCelsius: 1 };
 
+const CORRECTION_HINT = "The old sensor's gain and offset stay, so calibrate the new one if the channel has any.";
+
 function sparkline(channel: number): SVGElement {
   const fromMs = Date.now() - 1000 * SPARK.seconds;
   const points = history()
@@ -42,7 +44,7 @@ function replacing({ channel }: Row, all: readonly Row[]): Section {
   ]);
   return {
     title: 'Replace a dead sensor',
-    hint: 'Connect the new one first. The channel keeps its name, its settings and its registers.',
+    hint: `Connect the new one first. The channel keeps its name, its settings and its registers. ${CORRECTION_HINT}`,
     fields: [from],
     submit: 'Replace',
     async run(_closed, confirm) {
@@ -67,7 +69,7 @@ function edit(row: Row, all: readonly Row[]): void {
     ...(row.quality === 'good' ? calibrating(channel) : [replacing(row, all)]),
     {
       title: 'Bind another sensor',
-      hint: ROM_HINT,
+      hint: `${ROM_HINT} ${CORRECTION_HINT}`,
       fields: [rom],
       submit: 'Bind',
       run: (_closed, confirm) => change('bind', { rom: rom.value(), confirm }, 'is bound'),
