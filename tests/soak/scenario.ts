@@ -104,13 +104,14 @@ export class Script {
     return this.send(seconds, writeFrame(addressOf(path, index), words), WRITE_REPLY_BYTES);
   }
 
-  /** As a master with function 06 alone writes it, in at most `seconds + 1.8 × words.length`. */
+  /** As a master with function 06 alone writes it, in at most `seconds + 1.8 × words.length` on a free line. Gives its end. */
   writeWordByWord(seconds, path, index, words) {
     let next = seconds;
     words.forEach((word, place) => {
       const sent = this.send(next, writeFrame(addressOf(path, index) + place, [word]), WRITE_REPLY_BYTES);
       next = sent + this.pick([0.02, 0.4, 1.5]);
     });
+    return next;
   }
 
   /** As a PLC writes what stands in its output image. */

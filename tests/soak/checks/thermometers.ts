@@ -28,6 +28,7 @@ class Channel {
   age = NEVER_GOOD_AGE;
   readonly waitsUs = new History();
   readonly resolutions = new History();
+  readonly conversionsUs = new History();
   /** When its set conversion time was last too short for the part. */
   rushedUs = -Infinity;
   /** Of a jump since which it has not been good. */
@@ -93,6 +94,7 @@ export class Thermometers {
       const setUs = 1000 * image.get('channelSetting.conversionTime', index);
       const channel = this.channels[index];
       channel?.waitsUs.add(nowUs, 1000 * image.get('channelDetail.conversionTime', index));
+      channel?.conversionsUs.add(nowUs, channel.sensor.conversionUs);
       channel?.resolutions.add(nowUs, image.get('channelDetail.resolution', index));
       if (setUs > 0 && setUs < channel?.sensor.conversionUs) channel.rushedUs = nowUs;
     });
@@ -153,10 +155,10 @@ export class Thermometers {
       else watch.find('wrong temperature', subject, `gave ${value} °C at a true ${source.trueCelsius.toFixed(2)} °C`);
     }
     if (source.timeUs >= claimedUs - channel.allowanceUs) return void (channel.judged = false);
-    // One conversion is as long as the part takes by now.
+    // One conversion is as long as the part takes by now, or took when the one that still runs began.
     channel.allowanceUs = Math.max(
       channel.allowanceUs,
-      sensor.conversionUs,
+      ...channel.conversionsUs.since(source.timeUs),
       ...sensor.conversions.slice(-1).map(durationUs),
     );
     channel.judged = source.timeUs < claimedUs - channel.allowanceUs;

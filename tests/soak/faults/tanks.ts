@@ -137,8 +137,8 @@ export const faults = {
     ofOne([16], (script, from, until, tank) => {
       if (!script.claim(EVERY_REQUEST_HEARD, from - 0.5, from + 6)) return;
       const point = counts(script.plant.tanks[tank].full_hz);
-      script.writeWordByWord(from, 'tankSetting.fullFrequency', tank, wideWords(point - 1));
-      script.writeWordByWord(from + 3, 'tankSetting.fullFrequency', tank, wideWords(point));
+      const end = script.writeWordByWord(from, 'tankSetting.fullFrequency', tank, wideWords(point - 1));
+      script.writeWordByWord(Math.max(from + 3, end), 'tankSetting.fullFrequency', tank, wideWords(point));
     }),
   ],
 };

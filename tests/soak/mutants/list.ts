@@ -1,7 +1,7 @@
 // Each check of the firmware, how to take it out, the faults that it guards against, and what must then be found.
 // A plant stands in place of the faults where a storm hardly ever leaves the calm that the check is for.
 import { toHex } from '../../../host/input/rom.js';
-import { addressOf, romOf, sensors } from '../../logic/rig.js';
+import { addressOf, Command, romOf, sensors } from '../../logic/rig.js';
 import { writeFrame } from '../frames.js';
 
 const mutant = (name, file, [original, replacement], faults, kind) => ({
@@ -21,6 +21,25 @@ const STEADY_PARASITES = {
   events: [
     { at: 1, send: toHex(writeFrame(addressOf('busSetting.samplingPeriod'), [60])) },
     { at: 15, device: romOf(0), lose_conversions: 1e6 },
+  ],
+};
+
+const COUPLER = romOf(8, 0x1f);
+const CONVERTERS = Array.from({ length: 8 }, (_, serial) => romOf(serial, 0x20));
+/** Only a cut within a Convert's last byte loses it unseen, so the coupler glitches all the time. */
+const CONVERTERS_CUT_OFF = {
+  buses: [{ devices: [{ rom: COUPLER }, ...CONVERTERS.map((rom) => ({ rom, coupler: COUPLER, branch: 'main' }))] }],
+  events: [
+    ...CONVERTERS.map((device) => ({ at: 0, device, volts: [5], over: 40 })),
+    ...Array.from({ length: 700 }, (_, count) => ({ at: 3 + 0.0523 * count, device: COUPLER, power_glitch: true })),
+  ],
+};
+
+const MEASUREMENT_CUT_OFF = {
+  buses: [{ devices: [{ rom: COUPLER }, { rom: romOf(0), coupler: COUPLER, branch: 'main' }] }],
+  events: [
+    { at: 3, send: toHex(writeFrame(addressOf('command.code'), [Command.measureConversion, 0, 0])) },
+    ...[3.6, 4].map((at) => ({ at, device: COUPLER, power_glitch: true })),
   ],
 };
 
@@ -102,7 +121,7 @@ const LOGIC = [
       'if (!repeats && sensor.command == R.COMMAND_CODE_MEASURE_CONVERSION) sensor.timed = false;',
       'sensor.timed = sensor.needsMeasuring;',
     ],
-    ['command'],
+    MEASUREMENT_CUT_OFF,
     'measured too short',
   ),
   mutant(
@@ -248,10 +267,7 @@ const LOGIC = [
   mutant(
     "a probe's need of its thermometer",
     'assembly/analog/probe.ts',
-    [
-      '    if (reading.thermometerQuality != R.QUALITY_GOOD) return reading.thermometerQuality;',
-      '    if (reading.thermometerQuality != R.QUALITY_GOOD) return R.QUALITY_GOOD;',
-    ],
+    ['    if (reading.thermometerQuality != R.QUALITY_GOOD) return reading.thermometerQuality;', ''],
     ['loseTiedThermometer'],
     'outlives its thermometer',
   ),
@@ -287,9 +303,9 @@ const DEVICES = [
     'wrong counter reading',
   ),
   mutant(
-    "a converter's settings",
+    "a converter's settings and its flags, either of which shows a reset",
     'assembly/devices/ds2450.ts',
-    ['held != wantedSettings(converter, input)', 'false'],
+    ['return converter.fail(R.QUALITY_SENSOR_RESET);\n  }\n  if (', 'continue;\n  }\n  if (false && '],
     ['polledGlitches'],
     'wrong converter reading',
   ),
@@ -297,7 +313,7 @@ const DEVICES = [
     "a converter's flags",
     'assembly/devices/ds2450.ts',
     ['!(load<u8>(settings, PAGE_BYTES - 1) & ALARM_FLAGS)', 'false'],
-    ['polledGlitches'],
+    CONVERTERS_CUT_OFF,
     'wrong converter reading',
   ),
 ];
