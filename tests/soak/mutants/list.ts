@@ -253,7 +253,7 @@ const LOGIC = [
   mutant(
     "an analog probe's range",
     'assembly/analog/probe.ts',
-    ['if (value < lowest || value > HIGHEST) return', 'if (abs(value) > 32_000) return'],
+    ['-2500;\nconst HIGHEST: f32 = 13_000', '-32_000;\nconst HIGHEST: f32 = 32_000'],
     ['unplugProbe'],
     'wrong probe reading',
   ),
