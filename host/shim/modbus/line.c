@@ -158,7 +158,7 @@ static void serve(wg_frame frame, int64_t end_us) {
   if (ignored) return;
 
   reply_frame[0] = frame.bytes[0];
-  if (length > sizeof asked_address) memcpy(asked_address, &pdu[1], sizeof asked_address);
+  if (length > sizeof asked_address) memcpy(asked_address, &frame.bytes[2], sizeof asked_address);
   (broadcast || frame.bytes[0] == SETTING(ADDRESS) ? wg_modbus_serve : wg_modbus_serve_user_map)(pdu, length, &reply);
   reply_owed = !muted;
   reply_at_us = end_us + timing.silence_us + SETTING(REPLY_DELAY) * SETTING_UNIT_US;
