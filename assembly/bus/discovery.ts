@@ -52,6 +52,7 @@ export class Discovery {
   private keyCheckUs: i64;
   /** From when the round's next pass is late. */
   private lateUs: i64;
+  private roundEndedUs: i64;
   private wire: Wire;
   /** When the last bulk cycle began. */
   private cycleTick: i32;
@@ -115,6 +116,8 @@ export class Discovery {
     if (this.urgentPasses > 0) this.urgentPasses--;
     if (!this.round.active) this.lateUs = nowUs + ROUND_SLACK_US;
     this.lateUs += PACED_ROUND_US / max(deviceCount(this.wire), 1);
+    // A slow round after a quick one must not leave its last devices unvisited for two.
+    this.lateUs = min(this.lateUs, this.roundEndedUs + ROUND_SLACK_US + PACED_ROUND_US);
     this.startPass(this.round, 0);
   }
 
@@ -216,6 +219,7 @@ export class Discovery {
       if (!device.seen && !this.round.abandoned && !this.isProbedKey(device)) this.doubt(device);
       device.seen = false;
     }
+    this.roundEndedUs = nowUs;
     this.lateUs = this.round.startedUs + ROUND_SLACK_US + PACED_ROUND_US;
     // A short ends a search at once. The next must not follow so soon as to count a second miss, and then goes first.
     this.urgentPasses = wire.shorted ? R.DEVICE_COUNT : 0;

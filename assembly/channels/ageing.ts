@@ -6,14 +6,12 @@ import { Channel } from './channel';
 import { firstDriver } from './registry';
 
 const OLDEST: i32 = 0xffff;
-/** For a bus that was kept to time a conversion, which is no fault of the others. */
-const GRACE_TICKS: i32 = 20;
 
 /** `channel` is beyond its `staleAge`, which one that is on no bus always is. */
 function withdraw(channel: Channel, shortedBuses: i32, searching: bool): void {
   const wire = channel.wire;
   if (wire != null) {
-    const mayWait = wire.isCatchingUp && word(channel.ageAddress) < <i32>channel.staleAge + GRACE_TICKS;
+    const mayWait = channel.onlyWaits && !wire.isLent && word(channel.ageAddress) < channel.oldestAge;
     if (channel.quality == R.QUALITY_GOOD && !mayWait) channel.invalidate(R.QUALITY_STALE);
   } else if (!searching || channel.quality != R.QUALITY_STARTING) {
     const behindShort = channel.lastBusBit ? shortedBuses & channel.lastBusBit : shortedBuses;

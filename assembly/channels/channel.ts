@@ -13,12 +13,17 @@ export const AT_ONCE: i64 = 0;
 
 export const ROM_WORDS: i32 = 4;
 
+const BUS_BITS: i32 = 0x0f;
+const ONE_VAIN_TURN: i32 = 0x10;
+const TWO_VAIN_TURNS: i32 = 0x20;
 const RESTING: i32 = 0x80;
 /** A fault is tried this often before it shows, so that one spoilt transaction does not disturb a PLC. */
 const TRIES: u8 = 4;
 const RETRY_AFTER_FAULT_MS: i32 = 500;
 /** Room for a jump's second conversion and for retries. With a 750 ms conversion, a value is stale after 3 s. */
 const STALE_MARGIN_MS: i32 = 2250;
+/** Beside two waits: for the work of two cycles, and for a neighbour's conversion that is being timed. */
+const QUEUE_ALLOWANCE_MS: i32 = 4500;
 
 export function qualityOf(outcome: Outcome): i32 {
   if (outcome == Outcome.Shorted) return R.QUALITY_BUS_SHORTED;
@@ -53,16 +58,16 @@ export class Channel {
   variant: u8;
   /** The branch of its bus that its device is on. */
   branch: u8;
-  /** `resting`, and below it `lastBusBit`. */
+  /** `resting`, its turns in vain, and `lastBusBit`. */
   private marks: u8;
 
   /** A bit for the bus on which its device was last seen; 0 if on none yet. */
   get lastBusBit(): i32 {
-    return this.marks & ~RESTING;
+    return this.marks & BUS_BITS;
   }
 
   set lastBusBit(bit: i32) {
-    this.marks = <u8>((this.marks & RESTING) | bit);
+    this.marks = <u8>((this.marks & ~BUS_BITS) | bit);
   }
 
   /** It waits for nothing but its bus's sampling period. */
@@ -100,6 +105,26 @@ export class Channel {
 
   get quality(): i32 {
     return word(this.qualityAddress);
+  }
+
+  /** The age beyond `staleAge` up to which a value stays good while it `onlyWaits`. */
+  get oldestAge(): i32 {
+    return <i32>this.staleAge + (2 * this.wire!.longestWaitMs + QUEUE_ALLOWANCE_MS) / 100;
+  }
+
+  /** Nothing is wrong with its device, as far as that has had the bus to show. */
+  get onlyWaits(): bool {
+    return ((this.marks & TWO_VAIN_TURNS) | this.failures) == 0;
+  }
+
+  /** For a read that went well, and still gave nothing to publish. A sound device may need one such. */
+  noteVainTurn(): void {
+    this.marks |= <u8>(((this.marks & ONE_VAIN_TURN) << 1) | ONE_VAIN_TURN);
+  }
+
+  @inline
+  forgetVainTurns(): void {
+    this.marks &= <u8>~(ONE_VAIN_TURN | TWO_VAIN_TURNS);
   }
 
   notify(notice: Notice, quality: i32 = 0): void {

@@ -1,6 +1,6 @@
 // The DS2438 battery monitor. One converter serves VDD and VAD, so a cycle has two halves, each ending in a read.
 // The configuration acts from the scratchpad and a recall may undo it, so it is checked before each recall.
-import { Channel } from '../channels/channel';
+import { AT_ONCE, Channel } from '../channels/channel';
 import { createDriver } from '../channels/driver';
 import { createTable } from '../core/arena';
 import { afterMs, nowUs } from '../core/clock';
@@ -59,7 +59,6 @@ const MAX_VOLTAGE_COUNTS: i32 = 0x3ff;
 /** The temperature and the voltage. */
 const RESULT_BYTES: i32 = 4;
 const MIN_CYCLE_MS: i32 = 700;
-const LONGEST_CYCLE_TICKS: i32 = 30;
 /** In %. Sensors differ by up to 8; one that is unplugged or shorted to its supply is over 20 beyond the scale. */
 const HUMIDITY_TOLERANCE: f32 = 10;
 
@@ -68,7 +67,7 @@ class Monitor extends Channel {
   config: i32;
   rawTemperature: i32;
   supplyMv: i32;
-  /** The last cycle gave 0 °C and 0 V, as a reset would. */
+  /** The last cycle gave 0 V, as a reset would. */
   wasBlank: bool;
 }
 
@@ -129,8 +128,6 @@ function publishValues(monitor: Monitor, inputMv: i32, rawCurrent: i32, hasCurre
   stageWord(R.MONITOR_SENSE_VOLTAGE + record, hasCurrent ? fitWord(divideRounded(rawCurrent * 3125, 128)) : NO_VALUE);
   stageWord(R.MONITOR_CURRENT + record, milliamps);
   monitor.publishRecord(MIN_CYCLE_MS);
-  // Its age counts from its first conversion, and on a busy bus the next cycle takes as long as this one has.
-  monitor.staleAge += <u16>min(word(monitor.ageAddress), LONGEST_CYCLE_TICKS);
 }
 
 /** False when the page cannot be of the conversions just asked for. */
@@ -152,9 +149,10 @@ function takePage(monitor: Monitor, page: usize): bool {
     monitor.supplyMv = counts * 10;
     return counts != 0;
   }
-  const doubtsZero = monitor.rawTemperature != 0 || (counts == 0 && !monitor.wasBlank);
-  monitor.wasBlank = (rawTemperature | counts) == 0;
-  if (rawTemperature == 0 && doubtsZero) return false;
+  // A Convert T to the whole bus fills the temperature in again, so a new 0 V must come twice.
+  const isNewlyBlank = counts == 0 && !monitor.wasBlank;
+  monitor.wasBlank = counts == 0;
+  if (isNewlyBlank || (rawTemperature == 0 && monitor.rawTemperature != 0)) return false;
   monitor.failures = 0;
   // If the recall has switched the current's converter off, it never runs for long enough.
   publishValues(monitor, counts * 10, load<i16>(page, 5), (status & CURRENT_ON) != 0);
@@ -182,6 +180,8 @@ function finish(monitor: Monitor, transaction: Transaction): void {
     }
   }
   monitor.phase = phase == Phase.ReadInput ? Phase.SelectSupply : phase + 1;
+  // The sooner the recall follows its check, the less can come between.
+  if (phase == Phase.CheckInput) monitor.dueUs = AT_ONCE;
   if (phase != Phase.ReadInput) return;
   monitor.dueUs = monitor.convertUs + MIN_CYCLE_MS * 1000;
   monitor.restUntilNextSample();

@@ -66,6 +66,11 @@ export class Pass {
     return this.checked == 64;
   }
 
+  /** After `DeadEnd`: how far one did. */
+  get followedBits(): i32 {
+    return this.checked;
+  }
+
   /** Takes the end of what the link was playing. */
   linkDone(): Outcome {
     if (this.link.resetting) {
@@ -127,7 +132,10 @@ export class Pass {
         if (someZero) continue;
       }
       if (!someZero && !someOne) return this.silenceAt(bit);
-      if (bit < this.required) return Outcome.DeadEnd;
+      if (bit < this.required) {
+        this.checked = bit;
+        return Outcome.DeadEnd;
+      }
       // The devices that we wanted have dropped out, and only a reset brings them back.
       this.start(this.command, this.path, this.required, bit);
       return Outcome.Busy;
@@ -149,8 +157,9 @@ export class Pass {
     return this.playPlanned(bit, firstSlotOf(bit) + 2);
   }
 
-  /** At the first bit, silence means that no device takes part. Later, one has vanished or misheard. */
+  /** At the first bit, silence means that no device takes part, if the command was heard right. Later, one has vanished or misheard. */
   private silenceAt(bit: i32): Outcome {
-    return bit == 0 ? Outcome.DeadEnd : Outcome.Garbled;
+    const heard = heardAt(this.link.widths, this.link.timing.thresholdLanes) & 0xff;
+    return bit == 0 && heard == <u32>this.command ? Outcome.DeadEnd : Outcome.Garbled;
   }
 }

@@ -1,6 +1,6 @@
 // One 1-Wire line as all its users see it: what plays on it, its settings and counters, and how well it carries.
 import { create, createTable } from '../core/arena';
-import { Task, ticks } from '../core/clock';
+import { Task } from '../core/clock';
 import { countFault, setFlags, word } from '../registers/image';
 import * as R from '../registers/map';
 import { busControl } from '../shim';
@@ -15,7 +15,6 @@ export const BUSES: i32 = R.BUS_COUNT;
 const NOISE_FOR_EACH_ERROR: i32 = 4;
 const NOISY: i32 = 8;
 const MAX_NOISE: i32 = 32;
-const CATCH_UP_TICKS: i32 = 30;
 
 /** What opens the way to a branch, on a line that has a coupler. */
 @unmanaged
@@ -41,13 +40,13 @@ export class Wire {
   /** How many channels take turns on it, and the longest that it is kept silent or busy for a conversion. */
   channelCount: i32;
   longestWaitMs: i32;
-  /** Until when its channels may still be catching up after `noteLongHold`. */
-  private lateUntilTick: i32;
   /** Its devices, or their settings, have changed since `parasite` and the like were worked out. */
   needsReview: bool;
   /** A device draws its power from it. */
   parasite: bool;
   shorted: bool;
+  /** A guest has reserved it, as of the last tick, so its channels get no turns. */
+  isLent: bool;
 
   /** `task` is run at the end of each hold, and must then call `resume`. */
   prepare(index: i32, task: Task): void {
@@ -101,15 +100,6 @@ export class Wire {
   /** Has every branch turned off before the next reset, whichever is thought to be on. */
   doubtBranches(): void {
     if (this.router != null && !this.shorted) this.link.joined = -1;
-  }
-
-  get isCatchingUp(): bool {
-    return ticks < this.lateUntilTick;
-  }
-
-  /** It is being kept for longer than `longestWaitMs` let its channels expect. */
-  noteLongHold(): void {
-    this.lateUntilTick = ticks + CATCH_UP_TICKS;
   }
 
   settingOf(field: i32): i32 {

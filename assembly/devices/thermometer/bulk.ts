@@ -12,8 +12,6 @@ import { beginWait, CLONE_CONVERSION_MS, MAX_CONVERSION_MS, waitMs, wantsMeasuri
 import { answersLow, CONVERT_T, pollSaysDone, startPoll } from './protocol';
 import { nextSensor, Phase, Proof, Thermometer } from './thermometer';
 
-/** What a cycle may take beside its wait, before the bus counts as behind. */
-export const CYCLE_WORK_MS: i32 = 1250;
 /** A read of so many ticks ago was that of the conversion before. */
 const RECENT_TICKS: i32 = 20;
 
@@ -24,6 +22,8 @@ class Conversion {
   /** NEVER until the command has gone out. */
   startUs: i64;
   holdMs: i32;
+  /** The waits of the last cycle together. */
+  lastCycleMs: i32;
   polls: bool;
 }
 
@@ -117,14 +117,14 @@ function start(wire: Wire): void {
   }
   // Conversions in between, as for a faulty neighbour, must not put the samples and their proofs off for ever.
   if (nowUs - conversion.sampleUs >= <i64>wire.samplingPeriod * TICK_US) conversion.sampleUs = sampleUs;
-  const isBehind = nowUs - conversion.startUs > <i64>(100 * wire.samplingPeriod + slowestMs + CYCLE_WORK_MS) * 1000;
   conversion.startUs = NEVER;
   conversion.polls = polls && !wire.parasite;
   conversion.holdMs = wire.parasite ? holdMs : 0;
   // The branches take turns.
   const cycleMs = bulks.at(wire.index).cyclic ? slowestMs * <i32>popcnt(branches) : slowestMs;
-  if (cycleMs > wire.longestWaitMs || (isBehind && bulks.at(wire.index).cyclic)) wire.noteLongHold();
-  wire.longestWaitMs = cycleMs;
+  // Values that have sat through a long wait are no younger when the next is short.
+  wire.longestWaitMs = max(cycleMs, conversion.lastCycleMs);
+  conversion.lastCycleMs = cycleMs;
   const transaction = wire.transaction;
   transaction.begin(Select.Skip, 0);
   transaction.put(CONVERT_T);
@@ -149,12 +149,12 @@ function finish(wire: Wire, outcome: Outcome): bool {
     if (conversion.polls && outcome == Outcome.Done && !answersLow(transaction)) outcome = Outcome.NoPresence;
   }
   const polledMs = conversion.polls ? <i32>((nowUs - conversion.startUs) / 1000) + 1 : 0;
+  wire.longestWaitMs = max(wire.longestWaitMs, polledMs);
   if (conversion.polls && outcome == Outcome.Done && !pollSaysDone(transaction) && polledMs <= MAX_CONVERSION_MS) {
-    if (polledMs > wire.longestWaitMs) wire.noteLongHold();
     startPoll(transaction);
     return true;
   }
-  wire.longestWaitMs = max(wire.longestWaitMs, polledMs);
+  conversion.lastCycleMs = max(conversion.lastCycleMs, polledMs);
   for (let sensor = nextSensor(wire, null); sensor != null; sensor = nextSensor(wire, sensor)) {
     if (sensor.phase != Phase.InBulk) continue;
     if (outcome == Outcome.Done) scheduleRead(sensor, conversion.startUs, polledMs);

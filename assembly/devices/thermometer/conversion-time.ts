@@ -90,9 +90,9 @@ export function wantsMeasuring(sensor: Thermometer): bool {
 }
 
 /** After a poll, whether or not it came to an end. */
-export function pauseMeasuring(wire: Wire): void {
+export function pauseMeasuring(wire: Wire, gapMs: i32): void {
   const cycleMs = bulks.at(wire.index).cyclic ? 2 * wire.longestWaitMs : 0;
-  stopwatches.at(wire.index).freeFromUs = afterMs(MEASURE_GAP_MS + cycleMs);
+  stopwatches.at(wire.index).freeFromUs = afterMs(gapMs + cycleMs);
 }
 
 /**
@@ -110,7 +110,7 @@ export function takePolledTime(sensor: Thermometer, elapsedMs: i32): void {
   else if (elapsedMs > waitMs(sensor) + POLL_OVERSHOOT_MS) sensor.needsMeasuring = true;
   sensor.knownIdle = true;
   if (!sensor.needsMeasuring) return;
-  pauseMeasuring(wire);
+  pauseMeasuring(wire, MEASURE_GAP_MS);
   stopwatch.holder = sensor;
   stopwatch.polledMs = elapsedMs;
 }

@@ -18,7 +18,6 @@ function dateBack(sensor: Thermometer, ageTicks: i32): void {
 export function dateRepeat(sensor: Thermometer, followedOn: bool): void {
   sensor.readyUs = sensor.convertUs;
   sensor.doubted = !followedOn && sensor.canProve;
-  if (sensor.quality != R.QUALITY_GOOD) return;
   const age = word(sensor.ageAddress);
   // It goes on ageing where a proof follows. Elsewhere it ages by one wait, and is then as old at each read.
   if (sensor.doubted) dateBack(sensor, age);
@@ -28,11 +27,15 @@ export function dateRepeat(sensor: Thermometer, followedOn: bool): void {
 
 /** A part that has slowed down is read one conversion behind, and its bytes then change each time as if it were not. */
 export function allowForLag(sensor: Thermometer, changed: bool): void {
-  // While a bulk conversion is awaited, the one before can still turn the flag.
-  const isInStep = sensor.proof == Proof.Given && !sensor.fromBulk;
-  if (changed && sensor.mayLag && !isInStep) dateBack(sensor, sensor.ticksSinceRead - waitTicks(sensor));
+  const isProved = sensor.proof == Proof.Given;
+  const hasLagged = changed && sensor.mayLag;
   // A parasite that is too slow loses its power, and shows that.
-  sensor.mayLag = !isInStep && !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE);
+  const isPowered = !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE);
+  // The conversion before may be what has turned the flag, above all while a bulk conversion was awaited.
+  if (hasLagged || (isProved && sensor.fromBulk && isPowered))
+    dateBack(sensor, sensor.ticksSinceRead - waitTicks(sensor));
+  const isInStep = sensor.knownIdle || (isProved && !sensor.fromBulk && !hasLagged);
+  sensor.mayLag = isPowered && !isInStep;
 }
 
 /** After a rest, a look at its bytes spares one that may lag a date from before the rest. */

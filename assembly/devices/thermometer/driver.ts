@@ -32,6 +32,9 @@ import { failedToConvert, judgeConversion, planNext } from './verdict';
 /** 10 ms by the datasheet. */
 const EEPROM_WRITE_MS: i32 = 12;
 
+/** A part that never finishes would otherwise keep the bus for half the time. */
+const ENDLESS_GAP_MS: i32 = 10_000;
+
 const READING: usize = memory.data(offsetof<Reading>(), 4);
 
 function writeScratchpad(sensor: Thermometer, transaction: Transaction): void {
@@ -114,7 +117,6 @@ function conversionStarted(sensor: Thermometer, busy: bool): void {
 function polled(sensor: Thermometer, done: bool): void {
   const elapsedMs = <i32>((nowUs - sensor.convertUs) / 1000) + 1;
   sensor.dueUs = AT_ONCE;
-  sensor.wire!.noteLongHold();
   if (done) {
     takePolledTime(sensor, elapsedMs);
     sensor.readyUs = nowUs;
@@ -126,7 +128,7 @@ function polled(sensor: Thermometer, done: bool): void {
   } else if (elapsedMs > MAX_CONVERSION_MS) {
     sensor.giveUp(R.QUALITY_PROBE_FAULT);
     sensor.suspectRepeats();
-    pauseMeasuring(sensor.wire!);
+    pauseMeasuring(sensor.wire!, ENDLESS_GAP_MS);
   }
 }
 

@@ -29,8 +29,9 @@ function noteChange(sensor: Thermometer, signature: i32): bool {
   }
   // The last bit of a steady temperature goes to and fro.
   if (<u16>signature != sensor.earlierRaw) {
-    if (sensor.hasLast) sensor.moving = sensor.steadyReads < MOVING_READS;
-    sensor.steadyReads = sensor.hasLast ? 0 : MOVING_READS - 1;
+    const isFirst = !sensor.hasLast && holdsPowerOnValue(sensor);
+    if (!isFirst) sensor.moving = sensor.steadyReads < MOVING_READS;
+    sensor.steadyReads = isFirst ? MOVING_READS - 1 : 0;
   }
   sensor.earlierRaw = <u16>before;
   sensor.signature = signature;
@@ -63,7 +64,9 @@ function judgeUnproven(sensor: Thermometer): bool {
   // It began, and the last had ended just before.
   const followedOn = sensor.acknowledged && !sensor.rested;
   const mayPass = !sensor.doubted && !provesEach(sensor) && (sensor.acknowledged || !sensor.answersBusy);
-  if (sensor.proven && (followedOn || mayPass) && !(sensor.moving && sensor.rested)) {
+  // A value that has stopped moving is dated by the one that stands, so that must be recent and good.
+  const hasNoDate = sensor.moving && (sensor.rested || sensor.quality != R.QUALITY_GOOD);
+  if (sensor.proven && (followedOn || mayPass) && !hasNoDate) {
     accept(sensor, followedOn);
     if (sensor.moving) dateRepeat(sensor, followedOn);
     return true;

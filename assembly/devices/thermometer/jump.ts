@@ -8,17 +8,32 @@ const MAX_DISAGREEMENTS: u8 = 3;
 /** A lone spike is two steps, and stays under the limit. Each conversion in agreement takes 1 off. */
 const DISTRUST_FOR_A_STEP: u8 = 2;
 const DISTRUST_LIMIT: u8 = 5;
+/** So many leaps in its last twelve conversions, whichever way they went and whatever lay between. */
+const MOST_LEAPS: i32 = 5;
+const LEAP_WINDOW: i32 = 0xfff;
 /** One count at 9 bits. */
 const COARSEST_STEP: i32 = UNITS_PER_DEGREE / 2;
 
+function distrust(sensor: Thermometer): void {
+  sensor.distrust = DISTRUST_LIMIT;
+  sensor.distrusted = true;
+}
+
 /** Keeps the score of a sensor that contradicts itself, and withdraws its value until it has worked that off. */
-function weigh(sensor: Thermometer, agrees: bool, isBeyond: bool): void {
-  if (agrees) {
+function weigh(sensor: Thermometer, agrees: bool, leaps: bool, turns: bool): void {
+  sensor.leaps = <u16>((((<i32>sensor.leaps) << 1) | (<i32>leaps)) & LEAP_WINDOW);
+  if (leaps && popcnt<i32>(sensor.leaps) >= MOST_LEAPS) distrust(sensor);
+  else if (agrees) {
     if (sensor.distrust && --sensor.distrust == 0) sensor.distrusted = false;
-  } else if (sensor.distrusted || (isBeyond && (sensor.distrust += DISTRUST_FOR_A_STEP) >= DISTRUST_LIMIT)) {
-    sensor.distrust = DISTRUST_LIMIT;
-    sensor.distrusted = true;
+  } else if (sensor.distrusted || (leaps && turns && (sensor.distrust += DISTRUST_FOR_A_STEP) >= DISTRUST_LIMIT)) {
+    distrust(sensor);
   }
+}
+
+/** A step that the very next conversion bears out was true. With a long sampling period, every step may be such. */
+function forgiveStep(sensor: Thermometer): void {
+  sensor.leaps &= ~0b10;
+  if (sensor.distrust) sensor.distrust--;
 }
 
 /** Takes each fresh conversion. True while its value must be held back. */
@@ -35,17 +50,21 @@ export function isHeldBack(sensor: Thermometer, value: i32): bool {
   const goesOn = !stays && abs(step - stepBefore) <= near + abs(stepBefore) / 8;
   const wentOn = sensor.ramping;
   if (goesOn != wentOn) sensor.ramping = goesOn;
-  if (!stays || sensor.distrust) {
+  if (!stays || sensor.distrust | sensor.leaps) {
     // A sensor that is dipped into hot water takes several large steps, all one way.
     const turns = abs(stepBefore) <= near || (step ^ stepBefore) < 0;
-    weigh(sensor, stays || goesOn || abs(step) <= COARSEST_STEP, turns && abs(step) > limit);
+    const leaps = abs(step) > limit && !(goesOn && wentOn);
+    weigh(sensor, stays || goesOn || abs(step) <= COARSEST_STEP, leaps, turns);
   }
   if (sensor.distrusted) sensor.invalidate(R.QUALITY_STALE);
   // One that has contradicted itself gets no benefit of the doubt.
   else if (!judges || abs(value - sensor.last) <= (sensor.disagreements ? near : limit)) return false;
   if (goesOn || (stays && sensor.hasCandidate)) {
     const confirmed = ++sensor.agreements > sensor.disagreements && (stays || wentOn);
-    if (confirmed && !sensor.distrusted) return false;
+    if (confirmed && !sensor.distrusted) {
+      if (stays && !sensor.disagreements) forgiveStep(sensor);
+      return false;
+    }
   } else {
     if (sensor.hasCandidate && sensor.disagreements < MAX_DISAGREEMENTS) sensor.disagreements++;
     sensor.agreements = 0;

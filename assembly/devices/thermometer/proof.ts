@@ -23,9 +23,10 @@ const LONGEST_GAP_TICKS: i32 = 100;
 @unmanaged
 class Turns {
   nextTick: i32;
-  /** The sensor whose flag was last asked for, and how often in a row it has not answered. */
+  /** The sensor whose flag was last asked for, and how often in a row that pass has ended at this bit. */
   asked: Thermometer;
   silences: i32;
+  silentBit: i32;
 }
 
 const turns = createTable<Turns>(BUSES);
@@ -76,13 +77,14 @@ export function askFlag(sensor: Thermometer): void {
   sensor.wire!.pass.start(ALARM_SEARCH, sensor.rom, 64, 64);
 }
 
-/** One wrong bit makes a sensor that answers seem silent, while no noise makes up an answer. */
+/** One wrong bit makes a sensor that answers seem silent, though not twice at one place. No noise makes up an answer. */
 function mustAskAgain(sensor: Thermometer): bool {
   const wire = sensor.wire!;
   const turn = turns.at(wire.index);
-  if (turn.asked != sensor) turn.silences = 0;
+  if (turn.asked != sensor || turn.silentBit != wire.pass.followedBits) turn.silences = 0;
   turn.asked = sensor;
-  if (!wire.pass.arrived && turn.silences++ < <i32>sensor.proven + (wire.noise ? wire.noise + 1 : 0)) return true;
+  turn.silentBit = wire.pass.followedBits;
+  if (!wire.pass.arrived && turn.silences++ <= wire.noise) return true;
   turn.silences = 0;
   return false;
 }

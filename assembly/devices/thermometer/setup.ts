@@ -79,7 +79,8 @@ function finishSetup(sensor: Thermometer, bytes: usize, reading: Reading, marked
   if (isFiner && sensor.mayLag && sensor.attempts == 0) sensor.mayBeCoarse = sensor.hasLast;
   // What is known of its conversions holds on, unless it may have been reset or converts otherwise.
   if (sensor.resolutionBits != reading.resolutionBits) sensor.forgetConversions();
-  if (sensor.signature != signatureOf(bytes)) {
+  // Beyond 12 bits, the recall has overwritten the last two of its temperature.
+  if (sensor.signature != signatureOf(bytes) || reading.resolutionBits > 12) {
     sensor.proven = false;
     // Its temperature has moved unread.
     sensor.steadyReads = 0;

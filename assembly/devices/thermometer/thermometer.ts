@@ -90,6 +90,8 @@ export class Thermometer extends ThermometerFacts {
   provenTick: u16;
   readTick: u16;
   argument: u16;
+  /** A bit for each of its last conversions that leapt, the newest lowest. */
+  leaps: u16;
   /** A command waits in `requested` for the next set-up. */
   requested: u8;
   command: u8;
@@ -213,6 +215,7 @@ export class Thermometer extends ThermometerFacts {
     this.hasLast = true;
     this.hasCandidate = false;
     this.disagreements = 0;
+    this.forgetVainTurns();
     // The correction is lost with the settings.
     if (word(R.STATUS_DAMAGED_BLOCKS) && (blockAt(R.CHANNEL_SETTING).damaged || blockAt(R.CHANNEL_GAIN).damaged)) {
       return this.invalidate(R.QUALITY_NOT_CALIBRATED);

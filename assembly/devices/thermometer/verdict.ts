@@ -1,10 +1,10 @@
 // Decides whether a scratchpad with a good CRC is a new, true reading. docs/quality.md gives the reasons.
 import { bulks } from '../../channels/bulk';
 import { AT_ONCE } from '../../channels/channel';
-import { nowUs, TICK_US, ticks } from '../../core/clock';
+import { nowUs, ticks } from '../../core/clock';
 import { word } from '../../registers/image';
 import * as R from '../../registers/map';
-import { CYCLE_WORK_MS, lastSampleUs } from './bulk';
+import { lastSampleUs } from './bulk';
 import { acceptMeasurement, wantsMeasuring } from './conversion-time';
 import { dateConversion } from './dating';
 import { showsLiveCount } from './ds18b20';
@@ -21,6 +21,8 @@ const THERMOCOUPLE_FLAGS: i32 =
 const MIN_SETUP_INTERVAL_US: i32 = 500_000;
 /** After a longer rest than this, or than half a conversion, the last read is no longer recent. */
 const SHORT_REST_US: i32 = 350_000;
+/** A value that had to be dated this much earlier would not last through a rest. */
+const MOST_CAUTION_US: i32 = 2_000_000;
 
 /** A sensor that always answers busy to its own Convert T did not, so its scratchpad holds an older conversion. */
 export function failedToConvert(sensor: Thermometer): bool {
@@ -42,18 +44,8 @@ function publishProbe(sensor: Thermometer, reading: Reading): void {
     sensor.setDetail(R.CHANNEL_DETAIL_COLD_JUNCTION, hundredthsOf(reading.coldJunction));
 }
 
-/** A cycle of its bus, and another for a value that awaits a proof. */
-function mostCautionTicks(sensor: Thermometer): i32 {
-  const cycleTicks = (sensor.wire!.longestWaitMs + CYCLE_WORK_MS) / 100;
-  return sensor.doubted && sensor.fromBulk ? 2 * cycleTicks : cycleTicks;
-}
-
-/** For a read that gives nothing to publish. On a bus that converts together, the next is a whole cycle away. */
 function keepValue(sensor: Thermometer): bool {
-  if (sensor.fromBulk && !sensor.disagreements) {
-    sensor.ageOfReading(0);
-    sensor.staleAge += <u16>min(word(sensor.ageAddress), mostCautionTicks(sensor));
-  }
+  sensor.noteVainTurn();
   return false;
 }
 
@@ -65,20 +57,16 @@ function publish(sensor: Thermometer, bytes: usize, reading: Reading): bool {
   const waitMs = word(R.CHANNEL_DETAIL_CONVERSION_TIME + sensor.detail);
   dateConversion(sensor, waitMs);
   const age = sensor.ageOfReading(waitMs);
-  // Neither an early date nor a wait for the rest of its bus brings the next reading any sooner.
-  const cautionTicks = <i32>((readyUs - sensor.readyUs) / TICK_US);
-  const mostTicks = mostCautionTicks(sensor);
-  sensor.staleAge += <u16>min(sensor.fromBulk ? age : cautionTicks, mostTicks);
   if (reading.quality == R.QUALITY_OUT_OF_RANGE || reading.quality == R.QUALITY_PROBE_FAULT) {
     sensor.invalidate(reading.quality);
-  } else if (age > <i32>sensor.staleAge) return false;
+  } else if (age > <i32>sensor.staleAge && age > sensor.oldestAge) return keepValue(sensor);
   else if (isHeldBack(sensor, reading.temperature)) {
-    // The same conversion, read again, must not confirm itself.
-    sensor.doubted = true;
+    // The same conversion, read again, must not confirm itself. Where nothing can prove that, one doubt must do.
+    sensor.doubted = sensor.canProve || sensor.agreements == 0;
     return keepValue(sensor);
   } else sensor.publishValue(reading.temperature, age);
   if (sensor.model == R.CHANNEL_DETAIL_MODEL_MAX31850) publishProbe(sensor, reading);
-  return cautionTicks <= mostTicks;
+  return readyUs - sensor.readyUs <= MOST_CAUTION_US;
 }
 
 /** Says what comes between a read and the next conversion. Nothing that a master asks for cuts a conversion short. */
@@ -114,6 +102,8 @@ export function judgeConversion(sensor: Thermometer, bytes: usize, reading: Read
   }
   if (failedToConvert(sensor)) {
     sensor.phase = Phase.ConvertT;
+    // The conversion before may have just ended, and turned the flag.
+    sensor.proof = <u8>Proof.None;
     return sensor.fail(R.QUALITY_STALE);
   }
   sensor.failures = 0;

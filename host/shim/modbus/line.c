@@ -35,7 +35,7 @@ static uint8_t reply_frame[WG_MAX_FRAME_BYTES];
 static wg_reply reply = {.pdu = &reply_frame[1]};
 static bool reply_owed;
 static int64_t reply_at_us;
-static uint8_t asked_address[2];
+static uint8_t asked_start[4];  // Of the last request's data
 static bool left_unanswered;  // The last frame was a request for this address, and the board has said nothing
 static int64_t sent_until_us;
 
@@ -133,9 +133,9 @@ static bool is_twins_reply(wg_frame frame, int64_t end_us) {
   if (!left_unanswered || frame.bytes[0] != reply_frame[0] || frame.bytes[1] != reply_frame[1]) return false;
   const size_t length = frame.length - (size_t)WG_FRAMING_BYTES;
   const int64_t start_us = end_us - (int64_t)frame.length * timing.character_us;
-  // A reply to function 05 or 06 names the request's address. With another, it is the master's next request.
+  // A reply to function 05 or 06 repeats the request's address and value. With others, it is the master's next request.
   const bool writes_one = frame.bytes[1] == WG_WRITE_COIL || frame.bytes[1] == WG_WRITE_REGISTER;
-  if (writes_one && length > sizeof asked_address && memcmp(&frame.bytes[2], asked_address, sizeof asked_address) != 0)
+  if (writes_one && length > sizeof asked_start && memcmp(&frame.bytes[2], asked_start, sizeof asked_start) != 0)
     return false;
   return wg_is_whole_reply(&frame.bytes[1], length) &&
          (!wg_is_whole_request(&frame.bytes[1], length) || start_us < reply_at_us + TWIN_REPLY_US);
@@ -158,7 +158,7 @@ static void serve(wg_frame frame, int64_t end_us) {
   if (ignored) return;
 
   reply_frame[0] = frame.bytes[0];
-  if (length > sizeof asked_address) memcpy(asked_address, &frame.bytes[2], sizeof asked_address);
+  if (length > sizeof asked_start) memcpy(asked_start, &frame.bytes[2], sizeof asked_start);
   (broadcast || frame.bytes[0] == SETTING(ADDRESS) ? wg_modbus_serve : wg_modbus_serve_user_map)(pdu, length, &reply);
   reply_owed = !muted;
   reply_at_us = end_us + timing.silence_us + SETTING(REPLY_DELAY) * SETTING_UNIT_US;
