@@ -1,8 +1,11 @@
 import { blocks } from '../../host/registers/index.js';
+import { BusLogs } from './checks/bus-log.js';
+import { SECOND_US } from './checks/promises.js';
 import { Image } from './image.js';
 import { Troubles } from './troubles.js';
 
-export const SECOND_US = 1e6;
+export { SECOND_US };
+
 const MAX_FINDINGS = 20;
 
 /** What the files of checks/ share: the plant's truth, the board's registers, and what has been found. */
@@ -15,6 +18,7 @@ export class Watch {
   readonly uncaught = {};
   readonly plant;
   readonly troubles;
+  readonly buses;
   /** When the board last started, or will have. */
   startedUs;
   /** What a start and a save may take. */
@@ -32,6 +36,7 @@ export class Watch {
     this.startedUs = this.bootUs = timing.bootSeconds * SECOND_US;
     this.plant = board.plant;
     this.troubles = new Troubles(this.plant);
+    this.buses = new BusLogs(this);
   }
 
   get nowUs() {

@@ -2,14 +2,14 @@
 import {
   AGE_SLACK_US,
   AGE_TICK_US,
-  CATCH_UP_US,
-  CYCLE_WORK_US,
-  GRACE_US,
   proofIntervalUs,
+  queueAllowanceUs,
   ROOM_FOR_A_PROOF_US,
   staleUs,
 } from './promises.js';
 
+/** Two in vain, and two that may have served for a set-up or an early date. */
+const TURNS_TO_GIVE_A_VALUE = 4;
 /** The bus's settings and waits at the time of a reading decide, and those may be a cycle older still. */
 const LOOK_BACK_US = 4_000_000;
 
@@ -29,17 +29,19 @@ function plainStaleUs(logs, sensor, sinceUs) {
   );
 }
 
-export function isStale(logs, { sensor, age, changedUs }, nowUs) {
+export function isStale(logs, { sensor, age, refreshedUs }, nowUs) {
   const ageUs = age * AGE_TICK_US - AGE_SLACK_US;
   if (ageUs < staleUs(0, 0, 0)) return false;
   const sinceUs = nowUs - ageUs - LOOK_BACK_US;
-  const ageWhenReadUs = Math.max(age * AGE_TICK_US - (nowUs - logs.readUs.get(sensor)), 0);
-  const waitUs = busWaitUs(logs, sensor, sinceUs);
-  const wasKept = logs.since(sensor, sinceUs).some(({ keptUs }) => nowUs - keptUs < CATCH_UP_US + waitUs);
-  // A read that has left the value as it was may have asked for a proof.
-  const cycles = logs.readUs.get(sensor) > changedUs ? 2 : 1;
-  const extensionsUs = Math.min(ageWhenReadUs, cycles * (waitUs + CYCLE_WORK_US)) + (wasKept ? GRACE_US : 0);
-  return ageUs > plainStaleUs(logs, sensor, sinceUs) + extensionsUs;
+  const turns = logs.turnsUs.get(sensor).filter((us) => us > refreshedUs && us < nowUs - AGE_SLACK_US).length;
+  const allowanceUs = turns < TURNS_TO_GIVE_A_VALUE ? queueAllowanceUs(busWaitUs(logs, sensor, sinceUs)) : 0;
+  return ageUs > plainStaleUs(logs, sensor, sinceUs) + allowanceUs;
+}
+
+/** The board has seen these bytes before, from this conversion or the one before it. */
+function isRepeat({ sensor, source }) {
+  const before = sensor.conversions.findLast(({ timeUs, reads }) => timeUs < source.timeUs && reads > 0);
+  return source.reads > 1 || before?.celsius === source.celsius;
 }
 
 /** The board has read this conversion and the two before it, and they went one way. */
@@ -59,7 +61,7 @@ export function oldValueExcuse(watch, logs, channel, claimedUs) {
   const isSilent = !sensor.answersBusy || logs.longest('forcesPullUp', sensor, source.startUs) > 0;
   const hadCause = Math.max(nowUs - troubles.deviceCalmUs(sensor), rushedUs) >= source.startUs;
   if (isSilent && hadCause && !sensor.hasAlarmFlag) return 'a missed Convert T of a part that has no proof';
-  if (wasOnTheMove(channel) || source.reads < 2) return undefined;
+  if (wasOnTheMove(channel) || !isRepeat(channel)) return undefined;
   const periodUs = Math.min(...logs.of(sensor).periodUs.since(source.startUs - LOOK_BACK_US));
   const hasRoom = periodUs >= ROOM_FOR_A_PROOF_US * sensor.bus.devices.length;
   // A shorter gap may be the bus's queue, or a conversion for a neighbour's sake.

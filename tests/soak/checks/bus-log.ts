@@ -1,12 +1,11 @@
 // What has gone on on each bus, as far as that decides how old a value may get.
 import { blocks } from '../../../host/registers/index.js';
 import { History } from '../history.js';
-import { AGE_TICK_US, CYCLE_WORK_US, LONGEST_WAIT_US, USUAL_WAIT_US } from './promises.js';
+import { AGE_TICK_US, LONGEST_WAIT_US, RETURN_US, returnUs, USUAL_WAIT_US } from './promises.js';
 
 const CONVERT_T = 0x44;
 const READ_SCRATCHPAD = 0xbe;
-/** Those that follow a Convert T only to hear "busy". */
-const BUSY_SLOTS = 8;
+const TURNS_KEPT = 8;
 const { forced } = blocks.busSetting.fields.strongPullUp.values;
 
 class BusLog {
@@ -14,12 +13,6 @@ class BusLog {
   readonly forcesPullUp = new History();
   /** For a conversion of its slowest sensor. */
   readonly waitUs = new History();
-  /** When it was last kept to poll a conversion, began to wait for longer than before, or was late with a cycle. */
-  keptUs = -Infinity;
-  /** The wire's count of slots at a Convert T that no reset has followed. */
-  convertSlots = Infinity;
-  /** When several sensors last heard one Convert T. */
-  bulkUs = 0;
 
   constructor(readonly bus) {}
 }
@@ -30,23 +23,25 @@ export class BusLogs {
   readonly readUs = new Map();
   /** By sensor: the time from the read before its last Convert T to that. */
   readonly restUs = new Map();
+  /** By sensor: its latest reads that were the first after a Convert T. */
+  readonly turnsUs = new Map();
 
   constructor(private readonly watch) {
     this.all = watch.plant.buses.map((bus) => new BusLog(bus));
     for (const sensor of watch.plant.thermometers) {
-      const [command, interrupted] = [sensor.command.bind(sensor), sensor.interrupted.bind(sensor)];
+      const command = sensor.command.bind(sensor);
+      let wasAsked = false;
+      this.turnsUs.set(sensor, []);
       sensor.command = (code) => {
-        if (code === CONVERT_T) this.restUs.set(sensor, watch.nowUs - this.readUs.get(sensor));
-        if (code === READ_SCRATCHPAD) this.readUs.set(sensor, watch.nowUs);
-        if (code === CONVERT_T && this.of(sensor).convertSlots === sensor.bus.wire.slots)
-          this.noteBulk(this.of(sensor));
-        this.of(sensor).convertSlots = code === CONVERT_T ? sensor.bus.wire.slots : Infinity;
+        if (code === CONVERT_T) {
+          this.restUs.set(sensor, watch.nowUs - this.readUs.get(sensor));
+          wasAsked = true;
+        } else if (code === READ_SCRATCHPAD) {
+          this.readUs.set(sensor, watch.nowUs);
+          if (wasAsked) this.turnsUs.set(sensor, [...this.turnsUs.get(sensor), watch.nowUs].slice(-TURNS_KEPT));
+          wasAsked = false;
+        }
         return command(code);
-      };
-      sensor.interrupted = (bits) => {
-        this.notePolling(this.of(sensor));
-        this.of(sensor).convertSlots = Infinity;
-        interrupted(bits);
       };
     }
   }
@@ -63,6 +58,12 @@ export class BusLogs {
 
   longest(name, sensor, sinceUs) {
     return Math.max(...this.since(sensor, sinceUs).flatMap((log) => log[name].since(sinceUs)));
+  }
+
+  /** The time in which a device must be back, by what its bus has lately been like. */
+  returnUs(device) {
+    const sinceUs = this.watch.nowUs - 2 * RETURN_US;
+    return returnUs(this.longest('periodUs', device, sinceUs), this.longest('waitUs', device, sinceUs));
   }
 
   noteSettings() {
@@ -89,20 +90,6 @@ export class BusLogs {
         Math.max(waitsUs.get(log), 1000 * setMs, Math.min(channel.sensor.conversionUs, LONGEST_WAIT_US)),
       );
     });
-    for (const [log, waitUs] of waitsUs) {
-      if (waitUs > log.waitUs.latest) log.keptUs = nowUs;
-      log.waitUs.add(nowUs, waitUs);
-      this.notePolling(log);
-    }
-  }
-
-  private noteBulk(log) {
-    const { nowUs } = this.watch;
-    if (nowUs - log.bulkUs > log.periodUs.latest + USUAL_WAIT_US + CYCLE_WORK_US) log.keptUs = nowUs;
-    log.bulkUs = nowUs;
-  }
-
-  private notePolling(log) {
-    if (log.bus.wire.slots - log.convertSlots > BUSY_SLOTS) log.keptUs = this.watch.nowUs;
+    for (const [log, waitUs] of waitsUs) log.waitUs.add(nowUs, waitUs);
   }
 }

@@ -15,10 +15,12 @@ const TRUSTED_AFTER = 7;
 
 const stepsOf = (conversions) => conversions.slice(1).map(({ celsius }, index) => celsius - conversions[index].celsius);
 
+const isLike = (step, before, limit) => Math.abs(step - before) <= limit / 5 + Math.abs(before) / 8;
+
 /** Whether some of `earlier` make three steps at one rate with `ramp`, which is newest first. */
 function endsARamp(ramp, earlier, limit) {
   const [last, before] = stepsOf(ramp.slice(-3));
-  if (ramp.length >= 3 && Math.abs(last - before) > limit / 5 + Math.abs(before) / 8) return false;
+  if (ramp.length >= 3 && !isLike(last, before, limit)) return false;
   return (
     ramp.length > RAMP_STEPS ||
     earlier.some((each, place) => endsARamp([...ramp, each], earlier.slice(0, place), limit))
@@ -49,6 +51,15 @@ export function lastJumpUs(conversions, published, limit) {
   const isBeyond = ({ celsius }) => Math.abs(celsius - published?.celsius) > limit;
   return read.find((each, at) => at > 0 && each.timeUs > published?.timeUs && isBeyond(each) && !isBeyond(read[at - 1]))
     ?.timeUs;
+}
+
+/** When it last made a step that was neither small nor like the one before. Such a step confirms no jump. */
+export function lastDisagreementUs(conversions, limit) {
+  const read = conversions.filter(({ reads, celsius }) => reads > 0 && !Number.isNaN(celsius));
+  const place = stepsOf(read).findLastIndex(
+    (step, each, steps) => each > 0 && Math.abs(step) > limit / 5 && !isLike(step, steps[each - 1], limit),
+  );
+  return place < 0 ? 0 : read[place + 1].timeUs;
 }
 
 /** After such a step it may take five conversions in agreement to be believed. */

@@ -1,8 +1,8 @@
 // Each value of a good counter or converter is one that its input had within the record's age.
 import { Ds2423, Ds2450 } from '../../../host/plant/index.js';
-import { blocks, BUSES, NO_COUNT, NO_VALUE, Quality } from '../../../host/registers/index.js';
+import { blocks, NO_COUNT, NO_VALUE, Quality } from '../../../host/registers/index.js';
 import { distanceFrom, History } from '../history.js';
-import { AGE_SLACK_US, AGE_TICK_US, inSeconds, RETURN_US } from './promises.js';
+import { AGE_SLACK_US, AGE_TICK_US, inSeconds } from './promises.js';
 
 const KINDS = [
   {
@@ -26,7 +26,6 @@ const KINDS = [
 export class Meters {
   /** By id: the device, its kind, and a history for each field. */
   private readonly truths = new Map();
-  private longestPeriodUs = 0;
 
   constructor(private readonly watch) {
     for (const device of watch.plant.devices) {
@@ -52,8 +51,6 @@ export class Meters {
   look() {
     const { watch } = this;
     const { image } = watch;
-    for (let bus = 0; bus < BUSES; bus++)
-      this.longestPeriodUs = Math.max(this.longestPeriodUs, AGE_TICK_US * image.get('busSetting.samplingPeriod', bus));
     const good = new Set();
     for (const { block, fields, none } of KINDS) {
       for (let index = 0; index < blocks[block].count; index++) {
@@ -66,7 +63,7 @@ export class Meters {
     }
     for (const [rom, { device, kind }] of this.truths) {
       const calmUs = Math.min(watch.troubles.deviceCalmUs(device), watch.hasRunForUs);
-      if (good.has(rom) || calmUs < RETURN_US + this.longestPeriodUs) continue;
+      if (good.has(rom) || calmUs < watch.buses.returnUs(device)) continue;
       watch.find(`no ${kind.block} reading`, rom, `is not good after ${inSeconds(calmUs)} without a fault`);
     }
   }

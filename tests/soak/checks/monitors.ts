@@ -1,7 +1,7 @@
 // Each value of a good DS2438 is one that its input had within the record's age.
-import { BUSES, MONITORS, NO_VALUE, Quality } from '../../../host/registers/index.js';
+import { MONITORS, NO_VALUE, Quality } from '../../../host/registers/index.js';
 import { distanceFrom, History } from '../history.js';
-import { AGE_SLACK_US, AGE_TICK_US, inSeconds, RETURN_US } from './promises.js';
+import { AGE_SLACK_US, AGE_TICK_US, inSeconds } from './promises.js';
 
 /** One round of its conversions. */
 const ROUND_US = 750_000;
@@ -19,7 +19,6 @@ export class Monitors {
   /** By id: the device, and a history for each field. */
   private readonly truths = new Map();
   private readonly ages = [];
-  private longestPeriodUs = 0;
 
   constructor(private readonly watch) {
     for (const device of watch.plant.devices.filter(({ rom }) => rom.startsWith('26'))) {
@@ -38,9 +37,6 @@ export class Monitors {
   look() {
     const { watch } = this;
     const { image } = watch;
-    for (let bus = 0; bus < BUSES; bus++) {
-      this.longestPeriodUs = Math.max(this.longestPeriodUs, AGE_TICK_US * image.get('busSetting.samplingPeriod', bus));
-    }
     const good = new Set();
     for (let index = 0; index < MONITORS; index++) {
       const rom = image.get('monitorBinding.rom', index);
@@ -53,7 +49,7 @@ export class Monitors {
     }
     for (const [rom, { device }] of this.truths) {
       const calmUs = Math.min(watch.troubles.deviceCalmUs(device), watch.hasRunForUs);
-      if (good.has(rom) || calmUs < RETURN_US + this.longestPeriodUs) continue;
+      if (good.has(rom) || calmUs < watch.buses.returnUs(device)) continue;
       watch.find('no monitor reading', rom, `is not good after ${inSeconds(calmUs)} without a fault`);
     }
   }

@@ -15,6 +15,8 @@ const NOISE_SHARE = 5 / Math.sqrt(10);
 /** A value that is further outside 0 to 100 % is no probe's. */
 const PLAUSIBLE_PERCENT = [-25, 130];
 const RECOVERY_US = 5 * SECOND_US;
+/** To follow its thermometer there and back, and for a look. */
+const FOLLOW_US = 900_000;
 const REFERENCE_CELSIUS = 20;
 
 class Probe {
@@ -25,6 +27,7 @@ class Probe {
   /** The first that were set. Nobody here means to change them. */
   points;
   calibratedUs = Infinity;
+  goodUs = 0;
 
   constructor(
     private readonly watch,
@@ -64,6 +67,7 @@ class Probe {
   private checkValue(percent) {
     const { watch, thermometer, entry } = this;
     const sinceUs = watch.nowUs - WINDOW_US;
+    this.goodUs = watch.nowUs;
     if (thermometer.tied && thermometer.lostUs < sinceUs) {
       const text = `is good ${inSeconds(watch.nowUs - thermometer.lostUs)} after it lost its thermometer`;
       return watch.find('outlives its thermometer', this.name, text);
@@ -95,6 +99,8 @@ class Probe {
     const sinceUs = Math.max(watch.startedUs, this.calibratedUs, thermometer.tied ? thermometer.foundUs : 0);
     const calmUs = Math.min(watch.troubles.calmUs(this.name, ...(onChip ? [] : ['ads1115'])), watch.nowUs - sinceUs);
     if (calmUs < RECOVERY_US) return;
+    // A thermometer with a fault may have lost its value for a moment between two looks.
+    if (thermometer.tied && thermometer.isTroubled && watch.nowUs - this.goodUs < FOLLOW_US) return;
     watch.find('no probe reading', this.name, `has quality ${quality} after ${inSeconds(calmUs)} without a fault`);
   }
 }

@@ -1,6 +1,6 @@
 // The figures of the docs that several checks use.
-import { SECOND_US } from '../watch.js';
 
+export const SECOND_US = 1e6;
 /** An age counts in tenths, and is brought up to date as often. */
 export const AGE_TICK_US = 100_000;
 export const AGE_SLACK_US = 2 * AGE_TICK_US;
@@ -12,11 +12,10 @@ export const PIECES_US = 2 * SECOND_US;
 
 export const USUAL_WAIT_US = 750_000;
 export const LONGEST_WAIT_US = 2 * SECOND_US;
-/** The age at which a value was read puts its staleness off, by at most its bus's wait and this. */
-export const CYCLE_WORK_US = 1_250_000;
-/** So does a bus that was kept, by this, if that was no longer ago than a wait and the second figure. */
-export const GRACE_US = 2 * SECOND_US;
-export const CATCH_UP_US = 3 * SECOND_US;
+/** A return takes up to five cycles of a bus, and each is as much longer as its slowest conversion. */
+export const returnUs = (periodUs, waitUs) => RETURN_US + periodUs + 5 * (waitUs - USUAL_WAIT_US);
+/** A sensor that only waits for its turn stays good for this much longer, and never more. */
+export const queueAllowanceUs = (waitUs) => 2 * waitUs + 4_500_000;
 
 /** With a sampling period of this for each sensor, every conversion is proved. */
 export const ROOM_FOR_A_PROOF_US = 200_000;

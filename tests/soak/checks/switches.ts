@@ -168,8 +168,8 @@ export class Switches {
     truth.commands = truth.commands.filter(({ untilUs }) => untilUs > watch.nowUs);
     const values = truth.commands.map(({ value }) => value);
     // A DS2408 that has been reset is turned off while nothing is commanded.
-    if (rom.startsWith('29') && !truth.commands.some(({ takenUs, untilUs }) => takenUs && untilUs === Infinity))
-      values.push(0);
+    const isInForce = ({ takenUs, untilUs }) => takenUs < watch.nowUs - WRITE_US && untilUs === Infinity;
+    if (rom.startsWith('29') && !truth.commands.some(isInForce)) values.push(0);
     watch.count('switchings');
     const hadErrors = bus.wire.bitErrors - truth.errorsAtCommand >= 2;
     const fits = (mask) => mask === 0 || values.some((value) => ((pins.outputs ^ value) & mask) === 0);

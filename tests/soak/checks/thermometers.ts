@@ -4,8 +4,7 @@ import { History } from '../history.js';
 import { blockAt } from '../image.js';
 import { SECOND_US } from '../watch.js';
 import { isStale, oldValueExcuse } from './ages.js';
-import { BusLogs } from './bus-log.js';
-import { isEarningTrust, keepsContradictingItself, lastJumpUs, wrongValueExcuse } from './jumps.js';
+import { isEarningTrust, keepsContradictingItself, lastDisagreementUs, lastJumpUs, wrongValueExcuse } from './jumps.js';
 import { AGE_SLACK_US, AGE_TICK_US, inSeconds, NEVER_GOOD_AGE, RETURN_US } from './promises.js';
 
 const SETTINGS = [blocks.channelSetting, blocks.busSetting, blocks.general];
@@ -24,7 +23,8 @@ class Channel {
   source;
   allowanceUs = 0;
   value = NaN;
-  changedUs = 0;
+  /** The last look that showed a new value or a younger age. */
+  refreshedUs = 0;
   age = NEVER_GOOD_AGE;
   readonly waitsUs = new History();
   readonly resolutions = new History();
@@ -54,7 +54,7 @@ export class Thermometers {
 
   constructor(private readonly watch) {
     this.sensors = new Map(watch.plant.thermometers.map((sensor) => [sensor.rom, sensor]));
-    this.logs = new BusLogs(watch);
+    this.logs = watch.buses;
   }
 
   started() {
@@ -70,7 +70,10 @@ export class Thermometers {
     const { image, nowUs } = this.watch;
     for (let index = 0; index < CHANNELS; index++) {
       const sensor = this.sensors.get(image.get('binding.rom', index));
-      if (this.channels[index]?.sensor !== sensor) this.channels[index] = sensor && new Channel(sensor, nowUs);
+      // It may have been freed and bound again, or the board may have restarted only after the last look.
+      const isAnew = this.channels[index]?.source && image.get('channelAge', index) === NEVER_GOOD_AGE;
+      if (isAnew || this.channels[index]?.sensor !== sensor)
+        this.channels[index] = sensor && new Channel(sensor, nowUs);
     }
     this.noteSettings();
     for (let index = 0; index < CHANNELS; index++) {
@@ -111,6 +114,7 @@ export class Thermometers {
     }
     const limit = Math.min(...this.jumpLimit.since(nowUs - EARNING_US));
     channel.jumpUs = lastJumpUs(channel.sensor.conversions, channel.source, limit) ?? channel.jumpUs;
+    channel.jumpUs &&= Math.max(channel.jumpUs, lastDisagreementUs(channel.sensor.conversions, limit));
     this.checkMayBeBad(index, channel);
   }
 
@@ -138,7 +142,7 @@ export class Thermometers {
     const claimedUs = watch.nowUs - age * AGE_TICK_US - AGE_SLACK_US;
     const isNew = value !== channel.value || age < channel.age;
     const before = channel.source;
-    if (value !== channel.value) channel.changedUs = watch.nowUs;
+    if (isNew) channel.refreshedUs = watch.nowUs;
     Object.assign(channel, { value, age });
     // A quick part may give the same value again between two looks, with no fall of its age to show that.
     const seemsOld = before && !channel.judged && before.timeUs < claimedUs - channel.allowanceUs;
@@ -198,7 +202,7 @@ export class Thermometers {
     }
     if (
       sensor.starved === 'wrong_value' &&
-      keepsContradictingItself(sensor.conversions, Math.max(...this.jumpLimit.since(0)), watch.startedUs)
+      keepsContradictingItself(sensor.conversions, Math.max(...this.jumpLimit.since(0)), channel.boundUs)
     ) {
       watch.find('contradicts itself', subject, `is good with ${value} °C`);
     }
@@ -215,8 +219,7 @@ export class Thermometers {
   private checkMayBeBad(index, { sensor, boundUs, rushedUs, jumpUs }) {
     const { watch } = this;
     const calmUs = Math.min(watch.troubles.deviceCalmUs(sensor), watch.nowUs - Math.max(boundUs, rushedUs));
-    if (calmUs < RETURN_US || calmUs < RETURN_US + this.logs.longest('periodUs', sensor, watch.nowUs - 2 * RETURN_US))
-      return;
+    if (calmUs < RETURN_US || calmUs < watch.buses.returnUs(sensor)) return;
     const earningUs = Math.min(calmUs, watch.nowUs - jumpUs);
     if (earningUs < EARNING_US && isEarningTrust(sensor.conversions, watch.nowUs - earningUs)) return;
     if (!sensor.hasAlarmFlag && sensor.conversions.slice(-8).some(({ celsius }) => POWER_ON_CELSIUS.includes(celsius)))

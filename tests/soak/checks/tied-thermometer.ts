@@ -1,6 +1,7 @@
 import { Quality } from '../../../host/registers/index.js';
 import { History } from '../history.js';
 import { Image } from '../image.js';
+import { RETURN_US } from './promises.js';
 
 /** Follows the channel on which a tank or a probe depends. It counts only while it holds the sensor that is really there. */
 export class TiedThermometer {
@@ -22,6 +23,11 @@ export class TiedThermometer {
     private readonly path,
     private readonly index,
   ) {}
+
+  get isTroubled() {
+    const { troubles, plant } = this.watch;
+    return troubles.deviceCalmUs(plant.thermometer(this.rom)) < RETURN_US;
+  }
 
   started() {
     this.lostUs = Math.min(this.lostUs, this.watch.nowUs);
