@@ -26,6 +26,8 @@ const CROWD: i32 = 32;
 const LONG_CYCLE_TICKS: i32 = 11;
 const LONG_CYCLES_ROUND_TICKS: i32 = 40;
 const URGENT_PASSES: i32 = 3;
+/** A poor line loses presence pulses, and to ask again costs only a reset. */
+const RESETS_FOR_A_MISS: i32 = 3;
 
 let keyFamily: i32 = 0;
 
@@ -59,6 +61,7 @@ export class Discovery {
   private round: Scan;
   private probe: Scan;
   private verifying: Device;
+  private unansweredResets: i32;
   private mostDevices: i32;
   /** Passes that may still come before the next bulk conversion. */
   passCredit: i32;
@@ -146,6 +149,8 @@ export class Discovery {
   }
 
   finishVerify(outcome: Outcome): void {
+    if (outcome == Outcome.NoPresence && ++this.unansweredResets < RESETS_FOR_A_MISS) return;
+    this.unansweredResets = 0;
     const device = this.verifying;
     if (outcome == Outcome.Done) deviceSeen(device);
     // Noise proves nothing either way, and the next search will ask again.

@@ -62,6 +62,8 @@ function takeRegisters(device: Switch, registers: usize): void {
   }
   device.flag = false;
   device.takeReading(load<u8>(registers), outputs, load<u8>(registers, 2));
+  // A second reset in the middle of the set-up leaves no flag, and only a write that fails shows the test mode.
+  if (device.phase == Phase.Write && device.failures) device.phase = LEAVE_TEST_MODE;
 }
 
 function finish(device: Switch, transaction: Transaction): void {

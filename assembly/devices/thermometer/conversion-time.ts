@@ -37,7 +37,9 @@ const stopwatches = createTable<Stopwatch>(BUSES);
 export function holdsPowerOnValue(sensor: Thermometer): bool {
   const raw = sensor.signature & 0xffff;
   if (sensor.model == R.CHANNEL_DETAIL_MODEL_DS18S20) return raw == DS18S20_POWER_ON_RAW;
-  return raw == POWER_ON_RAW || (raw == CLONE_POWER_ON_RAW && sensor.signature >> 16 != MEASURED_COUNT);
+  if (raw == POWER_ON_RAW) return sensor.model != R.CHANNEL_DETAIL_MODEL_MAX31850;
+  const mayBeClone = sensor.model == R.CHANNEL_DETAIL_MODEL_DS18B20;
+  return mayBeClone && raw == CLONE_POWER_ON_RAW && sensor.signature >> 16 != MEASURED_COUNT;
 }
 
 /** Conversions slow down with temperature. */

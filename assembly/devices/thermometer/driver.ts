@@ -193,7 +193,7 @@ function takeNotice(sensor: Thermometer, notice: Notice, quality: i32): void {
       return sensor.clearRegisters();
     case Notice.Attached:
       sensor.forgetConversions();
-      sensor.hasUserBytes = false;
+      sensor.hasCandidate = sensor.hasUserBytes = false;
       sensor.setFlag(R.CHANNEL_DETAIL_FLAGS_PARASITE | R.CHANNEL_DETAIL_FLAGS_POLLABLE, false);
       return sensor.setDetail(R.CHANNEL_DETAIL_BUS, sensor.wire!.index + 1);
     case Notice.Failed:
@@ -205,6 +205,7 @@ function takeNotice(sensor: Thermometer, notice: Notice, quality: i32): void {
       );
     case Notice.GivenUp:
       sensor.forgetConversions();
+      sensor.hasCandidate = false;
       sensor.takeRequest();
       return sensor.endCommand(false);
     default:

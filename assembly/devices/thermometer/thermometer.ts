@@ -186,9 +186,9 @@ export class Thermometer extends ThermometerFacts {
     this.steadyReads = 0;
   }
 
-  /** After a fault, or on another bus. */
+  /** After a fault, on another bus, or at another resolution. */
   forgetConversions(): void {
-    this.proven = this.doubted = this.rested = this.hasCandidate = this.acknowledged = false;
+    this.proven = this.doubted = this.rested = this.acknowledged = false;
     this.needsMeasuring = this.knownIdle = this.mayLag = false;
     this.attempts = 0;
     this.measuredMs = 0;

@@ -58,7 +58,7 @@ export function oldValueExcuse(watch, logs, channel, claimedUs) {
   if (sensor.conversions.some(({ timeUs }) => timeUs > source.timeUs && timeUs < claimedUs)) return undefined;
   const lateUs = claimedUs - source.timeUs;
   const cycleUs = plainStaleUs(logs, sensor, source.startUs);
-  const isSilent = !sensor.answersBusy || logs.longest('forcesPullUp', sensor, source.startUs) > 0;
+  const isSilent = logs.isSilent(sensor, source.startUs);
   const hadCause = Math.max(nowUs - troubles.deviceCalmUs(sensor), rushedUs) >= source.startUs;
   if (isSilent && hadCause && !sensor.hasAlarmFlag) return 'a missed Convert T of a part that has no proof';
   if (wasOnTheMove(channel) || !isRepeat(channel)) return undefined;

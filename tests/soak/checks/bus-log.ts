@@ -60,6 +60,11 @@ export class BusLogs {
     return Math.max(...this.since(sensor, sinceUs).flatMap((log) => log[name].since(sinceUs)));
   }
 
+  /** Whether it could not, or was not asked to, answer "busy" at some time since then. */
+  isSilent(sensor, sinceUs) {
+    return !sensor.answersBusy || this.longest('forcesPullUp', sensor, sinceUs) > 0;
+  }
+
   /** The time in which a device must be back, by what its bus has lately been like. */
   returnUs(device) {
     const sinceUs = this.watch.nowUs - 2 * RETURN_US;

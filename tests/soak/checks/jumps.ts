@@ -28,7 +28,7 @@ function endsARamp(ramp, earlier, limit) {
 }
 
 /** Why this faulty conversion could not be told from a reading, if it could not. `before` is the last one seen published. */
-export function wrongValueExcuse({ conversions, answersBusy, hasAlarmFlag }, wrong, before, lookedUs, limit) {
+export function wrongValueExcuse({ conversions }, hasProof, wrong, before, lookedUs, limit) {
   if (!before) return "a sensor's first value";
   const earlier = conversions.filter(({ timeUs, reads }) => timeUs < wrong.timeUs && reads > 0).slice(-LOOK_BACK);
   const near = (celsius, margin) => Math.abs(celsius - wrong.celsius) <= margin;
@@ -39,7 +39,7 @@ export function wrongValueExcuse({ conversions, answersBusy, hasAlarmFlag }, wro
   if (earlier.some(({ celsius }) => near(celsius, limit / 5))) return 'a wrong value that repeats';
   if (endsARamp([wrong], earlier, limit)) return 'wrong values that line up as a ramp';
   // Nothing tells the same conversion, read again, from a second that agrees.
-  return wrong.reads > 1 && !answersBusy && !hasAlarmFlag ? 'a wrong value that repeats' : undefined;
+  return wrong.reads > 1 && !hasProof ? 'a wrong value that repeats' : undefined;
 }
 
 /** When the board last read a step beyond the jump limit, true or not, if that is among its latest. */

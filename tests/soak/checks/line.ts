@@ -6,6 +6,7 @@ import { Code, isAnothersFrame, leadingRequest, wordsOf } from '../frames.js';
 import { blockAt } from '../image.js';
 
 const SILENCE_CHARACTERS = 3.5;
+const IDLE_CHARACTERS = 3;
 const MIN_SILENCE_US = 1750;
 /** A reply starts within this time of the silence's end, and that of a save. */
 const PATIENCE_US = 8000;
@@ -48,8 +49,11 @@ export class Line {
     });
     if (!request) return;
     if (request.words) watch.plant.clock.at(frame.endUs, () => watch.tell('writing', request));
-    // The reply is one snapshot, taken in the silence between the two.
-    if (request.count) watch.plant.clock.at(frame.endUs, () => (frame.before = this.registers(request)));
+    // The reply is one snapshot, taken once the line has fallen idle. An age may change twice in that time.
+    frame.before = [];
+    const idleUs = IDLE_CHARACTERS * watch.plant.line.master.characterUs;
+    for (const afterUs of request.count ? [0, idleUs - 20, idleUs + 20] : [])
+      watch.plant.clock.at(frame.endUs + afterUs, () => frame.before.push(this.registers(request)));
     watch.plant.clock.at(frame.endUs + frame.silenceUs + this.patienceUs, () => this.giveUp(frame));
   }
 
@@ -102,14 +106,15 @@ export class Line {
 
   private checkAnswer({ request, before, bytes: asked }, bytes, refused) {
     const { watch } = this;
-    const after = request.count && this.registers(request);
-    if (refused && (request.code === Code.reportId || (before && after))) {
+    const snapshots = [...before, request.count && this.registers(request)];
+    const isReadable = snapshots.every(Boolean);
+    if (refused && (request.code === Code.reportId || isReadable)) {
       watch.find('wrong reply', 'the board', `refused ${toHex(asked)} with exception ${bytes[2]}`);
     }
-    if (refused || !before || !after) return;
+    if (refused || !isReadable) return;
     const words = wordsOf(bytes.subarray(3, -2));
     const fits = (word, place) =>
-      isRestless(request.address + place) || word === before[place] || word === after[place];
+      isRestless(request.address + place) || snapshots.some((snapshot) => snapshot[place] === word);
     if (words.length !== request.count || !words.every(fits)) {
       watch.find('wrong reply', 'the board', `answered ${toHex(asked)} with ${toHex(bytes)}`);
     }

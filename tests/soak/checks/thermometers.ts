@@ -154,7 +154,8 @@ export class Thermometers {
     const subject = `channel ${index} (${sensor.rom})`;
     if (source.fault && source !== before) {
       const limit = Math.max(...this.jumpLimit.since(claimedUs - SETTING_LAG_US));
-      const excuse = wrongValueExcuse(sensor, source, before, this.lookedUs, limit);
+      const hasProof = sensor.hasAlarmFlag || !this.logs.isSilent(sensor, source.startUs);
+      const excuse = wrongValueExcuse(sensor, hasProof, source, before, this.lookedUs, limit);
       if (excuse) watch.excuse(excuse);
       else watch.find('wrong temperature', subject, `gave ${value} °C at a true ${source.trueCelsius.toFixed(2)} °C`);
     }
