@@ -24,7 +24,6 @@ export function tickBuses(elapsedTicks: i32): void {
     const wire = wires.at(index);
     if (!wire.hasPin && !gainsPin(buses.at(index))) continue;
     stageHealth(wire);
-    wire.isLent = buses.at(index).keptUntilUs != 0;
     if (wire.shorted) shortedBuses |= 1 << index;
     if (!discoveries.at(index).searchedOnce) searching = true;
   }

@@ -11,7 +11,7 @@ const OLDEST: i32 = 0xffff;
 function withdraw(channel: Channel, shortedBuses: i32, searching: bool): void {
   const wire = channel.wire;
   if (wire != null) {
-    const mayWait = channel.onlyWaits && !wire.isLent && word(channel.ageAddress) < channel.oldestAge;
+    const mayWait = channel.onlyWaits && word(channel.ageAddress) < channel.oldestAge;
     if (channel.quality == R.QUALITY_GOOD && !mayWait) channel.invalidate(R.QUALITY_STALE);
   } else if (!searching || channel.quality != R.QUALITY_STARTING) {
     const behindShort = channel.lastBusBit ? shortedBuses & channel.lastBusBit : shortedBuses;

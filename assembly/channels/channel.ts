@@ -112,9 +112,9 @@ export class Channel {
     return <i32>this.staleAge + (2 * this.wire!.longestWaitMs + QUEUE_ALLOWANCE_MS) / 100;
   }
 
-  /** Nothing is wrong with its device, as far as that has had the bus to show. */
+  /** Nothing is wrong with its device, as far as that has had the bus to show. One failure may be a command's doing. */
   get onlyWaits(): bool {
-    return ((this.marks & TWO_VAIN_TURNS) | this.failures) == 0;
+    return !(this.marks & TWO_VAIN_TURNS) && this.failures <= 1;
   }
 
   /** For a read that went well, and still gave nothing to publish. A sound device may need one such. */

@@ -1,6 +1,6 @@
 // The DS2438 battery monitor. One converter serves VDD and VAD, so a cycle has two halves, each ending in a read.
 // The configuration acts from the scratchpad and a recall may undo it, so it is checked before each recall.
-import { AT_ONCE, Channel } from '../channels/channel';
+import { Channel } from '../channels/channel';
 import { createDriver } from '../channels/driver';
 import { createTable } from '../core/arena';
 import { afterMs, nowUs } from '../core/clock';
@@ -67,7 +67,7 @@ class Monitor extends Channel {
   config: i32;
   rawTemperature: i32;
   supplyMv: i32;
-  /** The last cycle gave 0 V, as a reset would. */
+  /** The last cycle gave 0 V, with no other sign of a reset. */
   wasBlank: bool;
 }
 
@@ -149,10 +149,11 @@ function takePage(monitor: Monitor, page: usize): bool {
     monitor.supplyMv = counts * 10;
     return counts != 0;
   }
+  const lostTemperature = rawTemperature == 0 && monitor.rawTemperature != 0;
   // A Convert T to the whole bus fills the temperature in again, so a new 0 V must come twice.
   const isNewlyBlank = counts == 0 && !monitor.wasBlank;
-  monitor.wasBlank = counts == 0;
-  if (isNewlyBlank || (rawTemperature == 0 && monitor.rawTemperature != 0)) return false;
+  monitor.wasBlank = counts == 0 && !lostTemperature;
+  if (isNewlyBlank || lostTemperature) return false;
   monitor.failures = 0;
   // If the recall has switched the current's converter off, it never runs for long enough.
   publishValues(monitor, counts * 10, load<i16>(page, 5), (status & CURRENT_ON) != 0);
@@ -180,8 +181,6 @@ function finish(monitor: Monitor, transaction: Transaction): void {
     }
   }
   monitor.phase = phase == Phase.ReadInput ? Phase.SelectSupply : phase + 1;
-  // The sooner the recall follows its check, the less can come between.
-  if (phase == Phase.CheckInput) monitor.dueUs = AT_ONCE;
   if (phase != Phase.ReadInput) return;
   monitor.dueUs = monitor.convertUs + MIN_CYCLE_MS * 1000;
   monitor.restUntilNextSample();

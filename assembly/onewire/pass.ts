@@ -157,9 +157,8 @@ export class Pass {
     return this.playPlanned(bit, firstSlotOf(bit) + 2);
   }
 
-  /** At the first bit, silence means that no device takes part, if the command was heard right. Later, one has vanished or misheard. */
+  /** At the first bit, silence means that no device takes part. Later, one has vanished or misheard. */
   private silenceAt(bit: i32): Outcome {
-    const heard = heardAt(this.link.widths, this.link.timing.thresholdLanes) & 0xff;
-    return bit == 0 && heard == <u32>this.command ? Outcome.DeadEnd : Outcome.Garbled;
+    return bit == 0 ? Outcome.DeadEnd : Outcome.Garbled;
   }
 }

@@ -45,8 +45,6 @@ export class Wire {
   /** A device draws its power from it. */
   parasite: bool;
   shorted: bool;
-  /** A guest has reserved it, as of the last tick, so its channels get no turns. */
-  isLent: bool;
 
   /** `task` is run at the end of each hold, and must then call `resume`. */
   prepare(index: i32, task: Task): void {

@@ -8,7 +8,7 @@ import { Outcome } from '../../onewire/outcome';
 import { Select } from '../../onewire/transaction';
 import { BUSES, Wire } from '../../onewire/wire';
 import * as R from '../../registers/map';
-import { beginWait, CLONE_CONVERSION_MS, MAX_CONVERSION_MS, waitMs, wantsMeasuring } from './conversion-time';
+import { areAlike, beginWait, CLONE_CONVERSION_MS, MAX_CONVERSION_MS, waitMs, wantsMeasuring } from './conversion-time';
 import { answersLow, CONVERT_T, pollSaysDone, startPoll } from './protocol';
 import { nextSensor, Phase, Proof, Thermometer } from './thermometer';
 
@@ -24,6 +24,7 @@ class Conversion {
   holdMs: i32;
   /** The waits of the last cycle together. */
   lastCycleMs: i32;
+  lastPolledMs: i32;
   polls: bool;
 }
 
@@ -132,12 +133,18 @@ function start(wire: Wire): void {
   transaction.run(<i32>conversion.polls);
 }
 
-function scheduleRead(sensor: Thermometer, startUs: i64, polledMs: i32): void {
+/** `repeats` says that the poll took as long as the one before. */
+function scheduleRead(sensor: Thermometer, startUs: i64, polledMs: i32, repeats: bool): void {
   sensor.fromBulk = true;
   beginWait(sensor, startUs);
   if (polledMs == 0 || polledMs > MAX_CONVERSION_MS) return;
   sensor.knownIdle = sensor.has(R.CHANNEL_DETAIL_FLAGS_POLLABLE);
-  if (isPolled(sensor)) sensor.dueUs = sensor.readyUs = nowUs;
+  if (!isPolled(sensor)) return;
+  // A poll also ends when the sensors are cut off, so none is read sooner than the last polls have taught.
+  const usualMs = <i32>sensor.bulkPolledMs;
+  sensor.dueUs = sensor.readyUs = max(nowUs, min(sensor.dueUs, sensor.convertUs + usualMs * 1000));
+  const tookMs = <i32>min((nowUs - sensor.convertUs) / 1000, MAX_CONVERSION_MS);
+  sensor.bulkPolledMs = <u16>max(tookMs, repeats ? usualMs - usualMs / 4 : usualMs);
 }
 
 function finish(wire: Wire, outcome: Outcome): bool {
@@ -155,9 +162,11 @@ function finish(wire: Wire, outcome: Outcome): bool {
     return true;
   }
   conversion.lastCycleMs = max(conversion.lastCycleMs, polledMs);
+  const repeats = areAlike(polledMs, conversion.lastPolledMs);
+  conversion.lastPolledMs = polledMs;
   for (let sensor = nextSensor(wire, null); sensor != null; sensor = nextSensor(wire, sensor)) {
     if (sensor.phase != Phase.InBulk) continue;
-    if (outcome == Outcome.Done) scheduleRead(sensor, conversion.startUs, polledMs);
+    if (outcome == Outcome.Done) scheduleRead(sensor, conversion.startUs, polledMs, repeats);
     else {
       sensor.phase = Phase.ConvertT;
       sensor.fail(qualityOf(outcome));

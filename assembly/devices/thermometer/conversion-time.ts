@@ -27,8 +27,9 @@ const POLL_OVERSHOOT_MS: i32 = 4;
 class Stopwatch {
   freeFromUs: i64;
   holder: Thermometer;
-  /** What the holder's last poll took. */
+  /** What the holder's last poll took, and the longest of those that have followed each other. */
   polledMs: i32;
+  longestMs: i32;
 }
 
 const stopwatches = createTable<Stopwatch>(BUSES);
@@ -91,6 +92,11 @@ export function wantsMeasuring(sensor: Thermometer): bool {
   return nowUs >= stopwatch.freeFromUs || (sensor.knownIdle && stopwatch.holder == sensor);
 }
 
+/** Of two polled times. */
+export function areAlike(oneMs: i32, otherMs: i32): bool {
+  return abs(oneMs - otherMs) <= POLL_OVERSHOOT_MS + oneMs / 32;
+}
+
 /** After a poll, whether or not it came to an end. */
 export function pauseMeasuring(wire: Wire, gapMs: i32): void {
   const cycleMs = bulks.at(wire.index).cyclic ? 2 * wire.longestWaitMs : 0;
@@ -104,17 +110,19 @@ export function pauseMeasuring(wire: Wire, gapMs: i32): void {
 export function takePolledTime(sensor: Thermometer, elapsedMs: i32): void {
   const wire = sensor.wire!;
   const stopwatch = stopwatches.at(wire.index);
-  // A fault of the line can end a poll early, so a time that is to be stored must come twice.
-  const repeats =
-    stopwatch.holder == sensor && abs(elapsedMs - stopwatch.polledMs) <= POLL_OVERSHOOT_MS + elapsedMs / 32;
+  // A fault of the line can end a poll early, so the longest counts, and a time that is to be stored must come twice.
+  const followsOn = stopwatch.holder == sensor && sensor.timed;
+  const longestMs = followsOn ? max(stopwatch.longestMs, elapsedMs) : elapsedMs;
+  const repeats = followsOn && areAlike(elapsedMs, stopwatch.polledMs);
   if (!repeats && sensor.command == R.COMMAND_CODE_MEASURE_CONVERSION) sensor.timed = false;
-  if (sensor.timed) sensor.measuredMs = <u16>elapsedMs;
+  if (sensor.timed) sensor.measuredMs = <u16>longestMs;
   else if (elapsedMs > waitMs(sensor) + POLL_OVERSHOOT_MS) sensor.needsMeasuring = true;
   sensor.knownIdle = true;
   if (!sensor.needsMeasuring) return;
   pauseMeasuring(wire, MEASURE_GAP_MS);
   stopwatch.holder = sensor;
   stopwatch.polledMs = elapsedMs;
+  stopwatch.longestMs = longestMs;
 }
 
 export function showSlowness(sensor: Thermometer): void {

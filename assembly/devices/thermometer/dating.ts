@@ -27,15 +27,23 @@ export function dateRepeat(sensor: Thermometer, followedOn: bool): void {
 
 /** A part that has slowed down is read one conversion behind, and its bytes then change each time as if it were not. */
 export function allowForLag(sensor: Thermometer, changed: bool): void {
-  const isProved = sensor.proof == Proof.Given;
   const hasLagged = changed && sensor.mayLag;
+  if (hasLagged) dateBack(sensor, sensor.ticksSinceRead - waitTicks(sensor));
+  // The conversion before may be what has turned the flag: by ending late, or while a bulk conversion was awaited.
+  const isInStep = sensor.knownIdle || (sensor.proof == Proof.Given && !sensor.fromBulk && !hasLagged);
   // A parasite that is too slow loses its power, and shows that.
-  const isPowered = !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE);
-  // The conversion before may be what has turned the flag, above all while a bulk conversion was awaited.
-  if (hasLagged || (isProved && sensor.fromBulk && isPowered))
-    dateBack(sensor, sensor.ticksSinceRead - waitTicks(sensor));
-  const isInStep = sensor.knownIdle || (isProved && !sensor.fromBulk && !hasLagged);
-  sensor.mayLag = isPowered && !isInStep;
+  sensor.mayLag = !isInStep && !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE);
+}
+
+/** Its own Convert T and that to all may have made two conversions, and a slow part's second ends during its rest. */
+export function allowForSecondConversion(sensor: Thermometer): void {
+  if (!sensor.knownIdle && !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE)) sensor.mayLag = true;
+}
+
+/** For unchanged bytes after a poll of its own. One that ended before the datasheet's time may have been cut off. */
+export function allowForCutPoll(sensor: Thermometer): void {
+  const isEarly = nowUs < sensor.convertUs + <i32>sensor.datasheetMs * 1000;
+  if (isEarly && sensor.quality == R.QUALITY_GOOD) dateBack(sensor, word(sensor.ageAddress));
 }
 
 /** After a rest, a look at its bytes spares one that may lag a date from before the rest. */

@@ -3,7 +3,7 @@ import { ticks } from '../../core/clock';
 import { word } from '../../registers/image';
 import * as R from '../../registers/map';
 import { considerMeasuring, holdsPowerOnValue, mayBeSlow } from './conversion-time';
-import { allowForLag, dateRepeat } from './dating';
+import { allowForCutPoll, allowForLag, dateRepeat } from './dating';
 import { provesEach } from './proof';
 import { Proof, Thermometer } from './thermometer';
 
@@ -84,6 +84,7 @@ export function isFresh(sensor: Thermometer, signature: i32): bool {
   const changed = noteChange(sensor, signature);
   // Nothing is to be done for bytes that change as they should, or that stay as they were once more.
   if (changed == sensor.mayLag || sensor.proof != Proof.None) allowForLag(sensor, changed);
+  if (sensor.knownIdle && !changed && !sensor.fromBulk) allowForCutPoll(sensor);
   const proof: i32 = sensor.proof;
   // What has changed the bytes may have turned the flag since it was looked at, so the next proof starts afresh.
   if (changed && proof == Proof.Awaited) sensor.proof = <u8>Proof.None;

@@ -9,7 +9,7 @@ const MAX_DISAGREEMENTS: u8 = 3;
 const DISTRUST_FOR_A_STEP: u8 = 2;
 const DISTRUST_LIMIT: u8 = 5;
 /** So many leaps in its last twelve conversions, whichever way they went and whatever lay between. */
-const MOST_LEAPS: i32 = 5;
+const MOST_LEAPS: i32 = 4;
 const LEAP_WINDOW: i32 = 0xfff;
 /** One count at 9 bits. */
 const COARSEST_STEP: i32 = UNITS_PER_DEGREE / 2;

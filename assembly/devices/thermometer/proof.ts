@@ -84,7 +84,7 @@ function mustAskAgain(sensor: Thermometer): bool {
   if (turn.asked != sensor || turn.silentBit != wire.pass.followedBits) turn.silences = 0;
   turn.asked = sensor;
   turn.silentBit = wire.pass.followedBits;
-  if (!wire.pass.arrived && turn.silences++ <= wire.noise) return true;
+  if (!wire.pass.arrived && turn.silences++ <= wire.noise + sensor.attempts) return true;
   turn.silences = 0;
   return false;
 }

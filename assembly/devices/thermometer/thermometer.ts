@@ -86,6 +86,8 @@ export class Thermometer extends ThermometerFacts {
   datasheetMs: u16;
   /** How long a conversion was seen to take; 0 if none was. */
   measuredMs: u16;
+  /** How long its conversions have lately taken, by the polls of its whole bus. */
+  bulkPolledMs: u16;
   /** When it was last `settled`, and when it was last read, or had its flag asked after a rest. */
   provenTick: u16;
   readTick: u16;
@@ -191,7 +193,7 @@ export class Thermometer extends ThermometerFacts {
     this.proven = this.doubted = this.rested = this.acknowledged = false;
     this.needsMeasuring = this.knownIdle = this.mayLag = false;
     this.attempts = 0;
-    this.measuredMs = 0;
+    this.measuredMs = this.bulkPolledMs = 0;
   }
 
   /** For a new binding. Its state is already zeroed. */

@@ -6,7 +6,7 @@ import { word } from '../../registers/image';
 import * as R from '../../registers/map';
 import { lastSampleUs } from './bulk';
 import { acceptMeasurement, wantsMeasuring } from './conversion-time';
-import { dateConversion } from './dating';
+import { allowForSecondConversion, dateConversion } from './dating';
 import { showsLiveCount } from './ds18b20';
 import { isFresh } from './freshness';
 import { isHeldBack } from './jump';
@@ -86,7 +86,9 @@ export function planNext(sensor: Thermometer): void {
     if (!sensor.mayRest || sensor.command != R.COMMAND_CODE_NONE) return;
     if (sensor.fromBulk) sensor.convertUs = lastSampleUs(sensor.wire!);
     sensor.restUntilNextSample();
-    if (sensor.resting) sensor.rested = sensor.dueUs - nowUs > min(SHORT_REST_US, <i32>sensor.datasheetMs * 500);
+    if (!sensor.resting) return;
+    sensor.rested = sensor.dueUs - nowUs > min(SHORT_REST_US, <i32>sensor.datasheetMs * 500);
+    if (sensor.fromBulk) allowForSecondConversion(sensor);
   }
 }
 
@@ -102,8 +104,6 @@ export function judgeConversion(sensor: Thermometer, bytes: usize, reading: Read
   }
   if (failedToConvert(sensor)) {
     sensor.phase = Phase.ConvertT;
-    // The conversion before may have just ended, and turned the flag.
-    sensor.proof = <u8>Proof.None;
     return sensor.fail(R.QUALITY_STALE);
   }
   sensor.failures = 0;
