@@ -120,6 +120,28 @@ describe('switches', () => {
     expect(pins(DS2408).outputs).toBe(0x10);
   });
 
+  it('take a DS2408 out of its test mode though it is reset again while it is set up', async () => {
+    const { board, client, pins, words } = await plcRig([{ rom: DS2408, test_mode: true }]);
+    const device = board.plant.device(DS2408);
+    const { command } = device;
+    // Only a reset that spoils no transaction goes unseen, so this sweeps from its write to the clearing of its flag.
+    for (let delayUs = 1000; delayUs < 3000; delayUs += 100) {
+      device.command = (code) => {
+        if (code !== 0x5a) return command.call(device, code);
+        device.command = command;
+        board.plant.clock.at(board.nowUs + delayUs, () => board.apply({ device: DS2408, power_glitch: true }));
+        return command.call(device, code);
+      };
+      board.apply({ device: DS2408, power_glitch: true });
+      board.advance(0.5);
+      for (const outputs of [1, 0]) {
+        await setSwitchOutputs(client, 1, outputs);
+        board.advance(0.1);
+        expect([pins(DS2408).outputs, words(SWITCH, 2)[1]]).toEqual([outputs, GOOD]);
+      }
+    }
+  });
+
   it('show a fault while an output does not follow', async () => {
     const { board, words, pins } = await plcRig([{ rom: DS2413 }]);
     pins(DS2413).writeLatch = () => undefined;

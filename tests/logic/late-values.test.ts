@@ -196,19 +196,22 @@ describe('sound thermometers', () => {
   });
 });
 
-it('answers a write that follows one whose reply noise has kept off the line', async () => {
+it.each([
+  ['another register', '01063430000087f5'],
+  ['another value', '010638b90001948f'],
+])('answers a write of %s that follows one whose reply noise has kept off the line', async (_, next) => {
   const rig = await boot({}, 1);
   const replies = [];
   rig.plant.line.board.onFrame = (bytes) => replies.push(Buffer.from(bytes).toString('hex'));
   for (const [send, seconds] of [
     ['010638B900FF150F', 0.006],
     ['F7CD8D4B', 0.03],
-    ['01063430000087F5', 0.03],
+    [next, 0.03],
   ]) {
     rig.apply({ send });
     rig.advance(seconds);
   }
-  expect(replies).toEqual(['01063430000087f5']);
+  expect(replies).toEqual([next]);
 });
 
 describe('a branch that is cut off', () => {

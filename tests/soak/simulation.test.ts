@@ -3,6 +3,7 @@ import { parsePlant } from '../../host/plant/index.js';
 import { buildMutant, mutatedText } from './mutants/build.js';
 import { hunt } from './mutants/hunt.js';
 import { MUTANTS } from './mutants/list.js';
+import * as plants from './mutants/plants.js';
 import { judgePlant, judgeScenario, scenarioOf } from './run.js';
 import { plantOf } from './scenario.js';
 import { shrink } from './shrink.js';
@@ -16,6 +17,12 @@ describe('the fault simulation', () => {
     expect(findings).toEqual([]);
     expect(counts.conversions).toBeGreaterThan(200);
     for (const name of ['levels', 'probe readings', 'replies', 'settings']) expect(counts[name]).toBeGreaterThan(0);
+  });
+
+  it.each(Object.keys(plants))('finds nothing wrong in %s', async (name) => {
+    const { findings, counts } = await judgePlant(plants[name], 20);
+    expect(findings).toEqual([]);
+    expect(Object.keys(counts)).not.toEqual([]);
   });
 
   it('makes the same plant from the same seed, and another from the next', () => {

@@ -5,6 +5,8 @@ import { AGE_TICK_US, LONGEST_WAIT_US, RETURN_US, returnUs, USUAL_WAIT_US } from
 
 const CONVERT_T = 0x44;
 const READ_SCRATCHPAD = 0xbe;
+/** A read that follows one of these only checks a set-up. */
+const [WRITE_SCRATCHPAD, RECALL_EEPROM] = [0x4e, 0xb8];
 const TURNS_KEPT = 8;
 const { forced } = blocks.busSetting.fields.strongPullUp.values;
 
@@ -25,13 +27,16 @@ export class BusLogs {
   readonly restUs = new Map();
   /** By sensor: its latest reads that were the first after a Convert T. */
   readonly turnsUs = new Map();
+  /** By sensor: its reads that were for the temperature. */
+  private readonly resultsUs = new Map();
 
   constructor(private readonly watch) {
     this.all = watch.plant.buses.map((bus) => new BusLog(bus));
     for (const sensor of watch.plant.thermometers) {
       const command = sensor.command.bind(sensor);
-      let wasAsked = false;
+      let [wasAsked, isSettingUp] = [false, false];
       this.turnsUs.set(sensor, []);
+      this.resultsUs.set(sensor, []);
       sensor.command = (code) => {
         if (code === CONVERT_T) {
           this.restUs.set(sensor, watch.nowUs - this.readUs.get(sensor));
@@ -40,7 +45,9 @@ export class BusLogs {
           this.readUs.set(sensor, watch.nowUs);
           if (wasAsked) this.turnsUs.set(sensor, [...this.turnsUs.get(sensor), watch.nowUs].slice(-TURNS_KEPT));
           wasAsked = false;
+          if (!isSettingUp) this.resultsUs.get(sensor).push(watch.nowUs);
         }
+        if (code !== READ_SCRATCHPAD) isSettingUp = code === WRITE_SCRATCHPAD || code === RECALL_EEPROM;
         return command(code);
       };
     }
@@ -58,6 +65,14 @@ export class BusLogs {
 
   longest(name, sensor, sinceUs) {
     return Math.max(...this.since(sensor, sinceUs).flatMap((log) => log[name].since(sinceUs)));
+  }
+
+  /** Its conversions that were read for their temperature. */
+  results(sensor) {
+    const readsUs = this.resultsUs.get(sensor);
+    return sensor.conversions.filter(({ timeUs }, place, all) =>
+      readsUs.some((us) => us >= timeUs && !(us >= all[place + 1]?.timeUs)),
+    );
   }
 
   /** Whether it could not, or was not asked to, answer "busy" at some time since then. */

@@ -52,8 +52,9 @@ export class Commands {
     const armed = !last || (!same && last.taken) || nowUs - last.timeUs > REARM_US + REARM_SLACK_US;
     this.last.set(address, { text: `${words}`, timeUs: nowUs, taken: outcome === 'taken' });
     if (address === boardCommand.address && words[0] === restart && !held && outcome !== 'refused') {
-      if (armed && outcome === 'taken') this.mustRestartUs = nowUs;
-      watch.noteStart('command');
+      const isSure = armed && outcome === 'taken';
+      if (isSure) this.mustRestartUs = nowUs;
+      watch.noteStart(isSure ? 'command' : 'perhaps');
     }
     if (!held || outcome !== 'taken') return;
     watch.count('held commands');

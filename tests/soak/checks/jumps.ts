@@ -66,9 +66,9 @@ export function lastDisagreementUs(conversions, limit) {
 export const isEarningTrust = (conversions, sinceUs) =>
   conversions.filter(({ timeUs, reads }) => timeUs >= sinceUs && reads > 0).length <= TRUSTED_AFTER;
 
-export function keepsContradictingItself(conversions, limit, sinceUs) {
+export function keepsContradictingItself(results, limit) {
   // The latest may not have been judged yet.
-  const read = conversions.filter(({ startUs, reads }) => startUs > sinceUs && reads > 0).slice(-WINDOW - 2, -1);
+  const read = results.slice(-WINDOW - 2, -1);
   const steps = stepsOf(read).map(Math.abs);
   const isCalm = (run) => run.length === FORGIVEN_BY && run.every((step) => step <= limit / 5);
   const calmFrom = steps.findLastIndex((_, place) => isCalm(steps.slice(place, place + FORGIVEN_BY)));

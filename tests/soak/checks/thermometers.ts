@@ -201,11 +201,10 @@ export class Thermometers {
     if (isStale(this.logs, channel, watch.nowUs)) {
       watch.find('stale and good', subject, `is good at the age of ${age / 10} s`);
     }
-    if (
-      sensor.starved === 'wrong_value' &&
-      keepsContradictingItself(sensor.conversions, Math.max(...this.jumpLimit.since(0)), channel.boundUs)
-    ) {
-      watch.find('contradicts itself', subject, `is good with ${value} °C`);
+    if (sensor.starved === 'wrong_value') {
+      const results = this.logs.results(sensor).filter(({ startUs }) => startUs > channel.boundUs);
+      if (keepsContradictingItself(results, Math.max(...this.jumpLimit.since(0))))
+        watch.find('contradicts itself', subject, `is good with ${value} °C`);
     }
     const { alarmLow, alarmHigh } = this.settings[index];
     const degrees = Math.floor(value + FLOAT_ERROR / 10);

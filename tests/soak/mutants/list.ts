@@ -1,8 +1,6 @@
 // Each check of the firmware, how to take it out, the faults that it guards against, and what must then be found.
 // A plant stands in place of the faults where a storm hardly ever leaves the calm that the check is for.
-import { toHex } from '../../../host/input/rom.js';
-import { addressOf, Command, romOf, sensors } from '../../logic/rig.js';
-import { writeFrame } from '../frames.js';
+import * as plants from './plants.js';
 
 const mutant = (name, file, [original, replacement], faults, kind) => ({
   name,
@@ -14,34 +12,6 @@ const mutant = (name, file, [original, replacement], faults, kind) => ({
 });
 
 const THERMOMETER = 'assembly/devices/thermometer';
-
-/** A bus with a long sampling period, where one of ten stops converting and no other has a fault. */
-const STEADY_PARASITES = {
-  buses: [{ devices: sensors(10, { parasite: true }) }],
-  events: [
-    { at: 1, send: toHex(writeFrame(addressOf('busSetting.samplingPeriod'), [60])) },
-    { at: 15, device: romOf(0), lose_conversions: 1e6 },
-  ],
-};
-
-const COUPLER = romOf(8, 0x1f);
-const CONVERTERS = Array.from({ length: 8 }, (_, serial) => romOf(serial, 0x20));
-/** Only a cut within a Convert's last byte loses it unseen, so the coupler glitches all the time. */
-const CONVERTERS_CUT_OFF = {
-  buses: [{ devices: [{ rom: COUPLER }, ...CONVERTERS.map((rom) => ({ rom, coupler: COUPLER, branch: 'main' }))] }],
-  events: [
-    ...CONVERTERS.map((device) => ({ at: 0, device, volts: [5], over: 40 })),
-    ...Array.from({ length: 700 }, (_, count) => ({ at: 3 + 0.0523 * count, device: COUPLER, power_glitch: true })),
-  ],
-};
-
-const MEASUREMENT_CUT_OFF = {
-  buses: [{ devices: [{ rom: COUPLER }, { rom: romOf(0), coupler: COUPLER, branch: 'main' }] }],
-  events: [
-    { at: 3, send: toHex(writeFrame(addressOf('command.code'), [Command.measureConversion, 0, 0])) },
-    ...[3.6, 4].map((at) => ({ at, device: COUPLER, power_glitch: true })),
-  ],
-};
 
 const LOGIC = [
   mutant(
@@ -121,13 +91,13 @@ const LOGIC = [
       'if (!repeats && sensor.command == R.COMMAND_CODE_MEASURE_CONVERSION) sensor.timed = false;',
       'sensor.timed = sensor.needsMeasuring;',
     ],
-    MEASUREMENT_CUT_OFF,
+    plants.MEASUREMENT_CUT_OFF,
     'measured too short',
   ),
   mutant(
     'the proof of a jump',
     `${THERMOMETER}/verdict.ts`,
-    ['    sensor.doubted = true;\n', ''],
+    ['sensor.doubted = sensor.canProve || sensor.agreements == 0;', ''],
     ['slowDown', 'wrongValues', 'spike'],
     'wrong temperature',
   ),
@@ -149,7 +119,7 @@ const LOGIC = [
     'the second asking of a flag',
     `${THERMOMETER}/proof.ts`,
     ['if (mustAskAgain(sensor))', 'if (false)'],
-    ['stopConverting', 'noise'],
+    plants.STOPPED_IN_NOISE,
     'older than its age',
   ),
   mutant(
@@ -177,7 +147,7 @@ const LOGIC = [
     'the proof after a long rest',
     `${THERMOMETER}/proof.ts`,
     ['return sensor.rested &&', 'return false &&'],
-    STEADY_PARASITES,
+    plants.STEADY_PARASITES,
     'older than its age',
   ),
   mutant(
@@ -188,11 +158,84 @@ const LOGIC = [
     'stale and good',
   ),
   mutant(
-    'the time for a slow cycle',
-    `${THERMOMETER}/verdict.ts`,
-    ['min(sensor.fromBulk ? age : cautionTicks, mostTicks)', 'min(0, mostTicks)'],
-    ['movingSetting', 'command'],
+    "the allowance for a bus's queue",
+    'assembly/channels/ageing.ts',
+    ['channel.onlyWaits &&', 'false &&'],
+    plants.SLOW_NEIGHBOUR_TIMED,
     'no reading',
+  ),
+  mutant(
+    'the count of turns in vain',
+    `${THERMOMETER}/verdict.ts`,
+    ['  sensor.noteVainTurn();\n', ''],
+    ['wrongValues'],
+    'stale and good',
+  ),
+  mutant(
+    'the count of leaps whichever way',
+    `${THERMOMETER}/jump.ts`,
+    ['if (leaps && popcnt', 'if (false && popcnt'],
+    ['wrongValues'],
+    'contradicts itself',
+  ),
+  mutant(
+    'the doubt of a flag that the conversion before may have turned',
+    `${THERMOMETER}/dating.ts`,
+    [' && !sensor.fromBulk && !hasLagged)', ' && !sensor.fromBulk)'],
+    plants.SLOW_BETWEEN_SAMPLES,
+    'older than its age',
+  ),
+  mutant(
+    'the proof of a repeat that would revive a value',
+    `${THERMOMETER}/freshness.ts`,
+    [
+      '  const hasNoDate =',
+      '  if (sensor.quality != R.QUALITY_GOOD && sensor.proven && mayPass) return accept(sensor, false);\n  const hasNoDate =',
+    ],
+    plants.STALE_THEN_REPEATED,
+    'older than its age',
+  ),
+  mutant(
+    'the proof after a recall beyond 12 bits',
+    `${THERMOMETER}/setup.ts`,
+    [' || reading.resolutionBits > 12', ''],
+    plants.RECALLED_FINE_BITS,
+    'wrong temperature',
+  ),
+  mutant(
+    "the second look at a monitor's 0 V",
+    'assembly/devices/ds2438.ts',
+    ['if (isNewlyBlank || ', 'if ('],
+    plants.MONITORS_RESET_BEFORE_A_BULK,
+    'wrong monitor reading',
+  ),
+  mutant(
+    'the least wait after a poll of the whole bus',
+    `${THERMOMETER}/bulk.ts`,
+    ['sensor.convertUs + usualMs * 1000', 'nowUs'],
+    plants.POLLS_CUT_OFF,
+    'older than its age',
+  ),
+  mutant(
+    'the caution after a poll that ended early',
+    `${THERMOMETER}/dating.ts`,
+    ['if (isEarly && ', 'if (false && '],
+    plants.FIRST_POLL_CUT_OFF,
+    'older than its age',
+  ),
+  mutant(
+    'the longest of several polls',
+    `${THERMOMETER}/conversion-time.ts`,
+    ['sensor.measuredMs = <u16>longestMs;', 'sensor.measuredMs = <u16>elapsedMs;'],
+    plants.LATER_POLLS_CUT_OFF,
+    'measured too short',
+  ),
+  mutant(
+    'the look at a sensor that may have converted twice',
+    `${THERMOMETER}/verdict.ts`,
+    ['if (sensor.fromBulk) allowForSecondConversion(sensor);', ''],
+    plants.SLOW_BEFORE_A_REST,
+    'older than its age',
   ),
   mutant(
     "a tank's time limit",
@@ -313,7 +356,7 @@ const DEVICES = [
     "a converter's flags",
     'assembly/devices/ds2450.ts',
     ['!(load<u8>(settings, PAGE_BYTES - 1) & ALARM_FLAGS)', 'false'],
-    CONVERTERS_CUT_OFF,
+    plants.CONVERTERS_CUT_OFF,
     'wrong converter reading',
   ),
 ];

@@ -1,0 +1,150 @@
+// Small plants, each of which needs one check of the firmware where a storm hardly ever does.
+// Where a fault must fall into a short window, many sensors or many events sweep across that.
+import { toHex } from '../../../host/input/rom.js';
+import { addressOf, Command, romOf, romWords, sensors } from '../../logic/rig.js';
+import { writeFrame } from '../frames.js';
+
+/** As long as each is run. */
+const WARMING_SECONDS = 40;
+
+const write = (at, path, words, index = 0) => ({ at, send: toHex(writeFrame(addressOf(path, index), words)) });
+const times = (count, from, gap) => Array.from({ length: count }, (_, place) => from + gap * place);
+const warming = (devices) =>
+  devices.map(({ rom, celsius }) => ({ at: 0, device: rom, celsius: celsius + 16, over: WARMING_SECONDS }));
+const stopping = (devices, at) => devices.map(({ rom }) => ({ at, device: rom, lose_conversions: 1e6 }));
+
+/** A bus with a long sampling period, where one of ten stops converting and no other has a fault. */
+export const STEADY_PARASITES = {
+  buses: [{ devices: sensors(10, { parasite: true }) }],
+  events: [write(1, 'busSetting.samplingPeriod', [60]), { at: 15, device: romOf(0), lose_conversions: 1e6 }],
+};
+
+const COUPLER = romOf(8, 0x1f);
+const CONVERTERS = Array.from({ length: 8 }, (_, serial) => romOf(serial, 0x20));
+/** Only a cut within a Convert's last byte loses it unseen, so the coupler glitches all the time. */
+export const CONVERTERS_CUT_OFF = {
+  buses: [{ devices: [{ rom: COUPLER }, ...CONVERTERS.map((rom) => ({ rom, coupler: COUPLER, branch: 'main' }))] }],
+  events: [
+    ...CONVERTERS.map((device) => ({ at: 0, device, volts: [5], over: 40 })),
+    ...Array.from({ length: 700 }, (_, count) => ({ at: 3 + 0.0523 * count, device: COUPLER, power_glitch: true })),
+  ],
+};
+
+export const MEASUREMENT_CUT_OFF = {
+  buses: [{ devices: [{ rom: COUPLER }, { rom: romOf(0), coupler: COUPLER, branch: 'main' }] }],
+  events: [
+    write(3, 'command.code', [Command.measureConversion, 0, 0]),
+    ...[3.6, 4].map((at) => ({ at, device: COUPLER, power_glitch: true })),
+  ],
+};
+
+const FOUR_BUSES = [0, 1, 2, 3];
+
+/** Each fails a proof, and the conversion that was too late for that ends during the next. */
+export const SLOW_BETWEEN_SAMPLES = {
+  buses: FOUR_BUSES.map((bus) => ({ devices: sensors(3, { clone: 'A3' }, 3 * bus) })),
+  events: [
+    ...warming(sensors(12)),
+    ...FOUR_BUSES.map((bus) => write(1 + bus / 10, 'busSetting.samplingPeriod', [30], bus)),
+    ...sensors(12).map(({ rom }, place) => ({ at: 5, device: rom, conversion_ms: 820 + 40 * place })),
+  ],
+};
+
+const QUIET_PARASITES = sensors(12, { parasite: true });
+/** No bytes change after the restart, so only a flag that noise has silenced could make them pass for new. */
+export const STOPPED_IN_NOISE = {
+  buses: FOUR_BUSES.map((bus) => ({ devices: QUIET_PARASITES.slice(3 * bus, 3 * bus + 3) })),
+  events: [
+    ...stopping(QUIET_PARASITES, 3),
+    { at: 4, reboot: true, sensors_stay_powered: true },
+    ...FOUR_BUSES.map((bus) => ({ at: 4, bus: bus + 1, bit_error_rate: 0.001 })),
+  ],
+};
+
+const FINE = sensors(4, { model: 'GX20MH01', resolution: 14, parasite: true });
+/** A recall overwrites the two lowest bits of a temperature that no conversion then renews. */
+export const RECALLED_FINE_BITS = {
+  buses: [{ devices: FINE.map((entry, place) => ({ ...entry, celsius: 20 + (1 + place) / 64 })) }],
+  events: [
+    ...stopping(FINE, 9),
+    ...times(4, 9, 0.1).map((at, channel) => write(at, 'command.code', [Command.restoreEeprom, channel, 0])),
+  ],
+};
+
+/** Its neighbours wait while it is timed, again and again, and then for their bulk conversion. */
+export const SLOW_NEIGHBOUR_TIMED = {
+  buses: [{ devices: [...sensors(1, { conversion_ms: 1800 }), ...sensors(10, { parasite: true }, 1)] }],
+  events: [
+    write(0.1, 'binding.rom', romWords(romOf(0))),
+    ...[14, 26].map((at) => write(at, 'command.code', [Command.measureConversion, 0, at])),
+  ],
+};
+
+const behindCoupler = (devices) => [
+  { rom: COUPLER },
+  ...devices.map((entry) => ({ ...entry, coupler: COUPLER, branch: 'main' })),
+];
+const glitches = (count, from, gap) =>
+  times(count, from, gap).map((at) => ({ at, device: COUPLER, power_glitch: true }));
+
+/** A poll that is cut off says "done" at once, and a steady sensor's old bytes are then like new ones. */
+export const POLLS_CUT_OFF = {
+  buses: [{ devices: [...behindCoupler(sensors(1)), ...sensors(1, {}, 1)] }],
+  events: [
+    ...[0, 1].map((channel) => write(1 + channel / 10, 'channelSetting.polling', [1], channel)),
+    write(1.3, 'busSetting.samplingPeriod', [10]),
+    ...glitches(31, 5, 1.07),
+  ],
+};
+
+const QUICK = { rom: romOf(0, 0x3b), model: 'MAX31850' };
+/** Its coupler is reset `count` times, from `after` each command to time it. */
+const measurementsCutOff = (count, after, gap) => ({
+  buses: [{ devices: behindCoupler([QUICK]) }],
+  events: [
+    write(1, 'busSetting.samplingPeriod', [10]),
+    ...times(12, 3, 3).flatMap((at, round) => [
+      write(at, 'command.code', [Command.measureConversion, 0, round]),
+      ...glitches(count, at + after + 0.003 * round, gap),
+    ]),
+  ],
+});
+export const FIRST_POLL_CUT_OFF = measurementsCutOff(3, 0.12, 0.09);
+export const LATER_POLLS_CUT_OFF = measurementsCutOff(2, 0.24, 0.06);
+
+/** While the cycles are long, it has its bytes ready each time. Then a sampling period is set. */
+export const SLOW_BEFORE_A_REST = {
+  buses: [{ devices: [...behindCoupler(sensors(4)), ...sensors(4, {}, 4), ...sensors(1, { parasite: true }, 9)] }],
+  events: [
+    ...warming(sensors(8)),
+    ...sensors(8).map(({ rom }, place) => ({ at: 9, device: rom, conversion_ms: 800 + 20 * place })),
+    write(13, 'busSetting.samplingPeriod', [60]),
+  ],
+};
+
+const WAITING = sensors(24, { parasite: true }, 1);
+/** They miss the conversion of a long cycle, and noise has them stale by the time that they are read. */
+export const STALE_THEN_REPEATED = {
+  seed: 2,
+  buses: [{ devices: [...sensors(1, { conversion_ms: 1800 }), ...WAITING] }],
+  events: [
+    write(0.1, 'binding.rom', romWords(romOf(0))),
+    ...warming(WAITING),
+    ...[12, 26].flatMap((at) => [
+      write(at, 'command.code', [Command.measureConversion, 0, at]),
+      ...WAITING.map(({ rom }) => ({ at: at + 2, device: rom, lose_conversions: 1 })),
+      { at: at + 4, bus: 1, bit_error_rate: 0.003 },
+      { at: at + 9, bus: 1, bit_error_rate: 0 },
+    ]),
+  ],
+};
+
+const MONITORS = Array.from({ length: 8 }, (_, serial) => romOf(40 + serial, 0x26));
+/** A Convert T to the whole bus comes between a monitor's reset and its recall. */
+export const MONITORS_RESET_BEFORE_A_BULK = {
+  buses: [{ devices: [...sensors(1), ...MONITORS.map((rom) => ({ rom, input_volts: 2 }))] }],
+  events: times(17, 3, 2.13).flatMap((at) => [
+    write(at, 'command.code', [Command.bulkConvert, 0, 0]),
+    ...MONITORS.map((device) => ({ at: at + 0.005, device, power_glitch: true })),
+  ]),
+};
