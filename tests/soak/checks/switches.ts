@@ -127,6 +127,8 @@ export class Switches {
     const { watch } = this;
     const { image } = watch;
     const good = new Set();
+    // A reset wipes the latches.
+    for (const truth of this.truths.values()) if (this.calmUs(truth) < RETURN_US) truth.pulses = [];
     for (let index = 0; index < SWITCHES; index++) {
       const truth = this.truths.get(image.get('switchBinding.rom', index));
       const isGood = image.get('switch.quality', index) === Quality.good;
@@ -136,11 +138,15 @@ export class Switches {
       if (truth) this.checkActivity(index, truth, isGood);
     }
     for (const [rom, truth] of this.truths) {
-      const calmUs = Math.min(watch.troubles.deviceCalmUs(truth.device), watch.hasRunForUs);
-      if (calmUs < RETURN_US) truth.pulses = [];
-      else if (!good.has(truth)) watch.find('no switch reading', rom, `is not good after ${inSeconds(calmUs)} of calm`);
+      const calmUs = this.calmUs(truth);
+      if (calmUs < RETURN_US) continue;
+      if (!good.has(truth)) watch.find('no switch reading', rom, `is not good after ${inSeconds(calmUs)} of calm`);
       else this.checkHeld(truth);
     }
+  }
+
+  private calmUs({ device }) {
+    return Math.min(this.watch.troubles.deviceCalmUs(device), this.watch.hasRunForUs);
   }
 
   private truthAt(index) {
