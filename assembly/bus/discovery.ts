@@ -15,6 +15,8 @@ const FAST_ROUND_INTERVAL_MS: i32 = 150;
 const MIN_ROUND_INTERVAL_MS: i32 = 1000;
 /** Two of these, and a sensor's first conversion, are within the 10 s in which a new one must read. */
 const MAX_ROUND_INTERVAL_MS: i32 = 3000;
+/** By then the next round begins, with a gap or without, unless the bus is crowded. */
+const LATEST_ROUND_INTERVAL_US: i32 = 3_300_000;
 /** With a sampling period this long, in ticks, it is the search that must notice a loss. */
 const SLOW_SAMPLING: i32 = 10;
 /** Where the gaps are too few, a round falls behind by this much, and then keeps a pace at which it takes the rest. */
@@ -54,7 +56,8 @@ export class Discovery {
   private keyCheckUs: i64;
   /** From when the round's next pass is late. */
   private lateUs: i64;
-  private roundEndedUs: i64;
+  /** From when the time for the next round counts. */
+  private nextRoundUs: i64;
   private wire: Wire;
   /** When the last bulk cycle began. */
   private cycleTick: i32;
@@ -62,6 +65,8 @@ export class Discovery {
   private probe: Scan;
   private verifying: Device;
   private unansweredResets: i32;
+  /** What the present round may take beside its slack. */
+  private paceUs: i32;
   private mostDevices: i32;
   /** Passes that may still come before the next bulk conversion. */
   passCredit: i32;
@@ -117,10 +122,12 @@ export class Discovery {
   startRoundPass(): void {
     this.passCredit--;
     if (this.urgentPasses > 0) this.urgentPasses--;
-    if (!this.round.active) this.lateUs = nowUs + ROUND_SLACK_US;
-    this.lateUs += PACED_ROUND_US / max(deviceCount(this.wire), 1);
-    // A slow round after a quick one must not leave its last devices unvisited for two.
-    this.lateUs = min(this.lateUs, this.roundEndedUs + ROUND_SLACK_US + PACED_ROUND_US);
+    if (!this.round.active) {
+      this.lateUs = nowUs + ROUND_SLACK_US;
+      // A slow round after a quick one must not leave its last devices unvisited for the time of two.
+      this.paceUs = PACED_ROUND_US - <i32>min(max(nowUs - this.nextRoundUs, 0), PACED_ROUND_US / 2);
+    }
+    this.lateUs += this.paceUs / max(deviceCount(this.wire), 1);
     this.startPass(this.round, 0);
   }
 
@@ -224,8 +231,9 @@ export class Discovery {
       if (!device.seen && !this.round.abandoned && !this.isProbedKey(device)) this.doubt(device);
       device.seen = false;
     }
-    this.roundEndedUs = nowUs;
-    this.lateUs = this.round.startedUs + ROUND_SLACK_US + PACED_ROUND_US;
+    const isCrowded = wire.channelCount > CROWD;
+    this.lateUs = this.round.startedUs + (isCrowded ? ROUND_SLACK_US + PACED_ROUND_US : LATEST_ROUND_INTERVAL_US);
+    this.nextRoundUs = isCrowded ? this.lateUs : nowUs;
     // A short ends a search at once. The next must not follow so soon as to count a second miss, and then goes first.
     this.urgentPasses = wire.shorted ? R.DEVICE_COUNT : 0;
     // The first has nobody to miss, and may have met no more than a device's answer to what came before the restart.

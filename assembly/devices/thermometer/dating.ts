@@ -54,7 +54,10 @@ export function planReadBefore(sensor: Thermometer): void {
 
 export function takeReadBefore(sensor: Thermometer, signature: i32): void {
   if (signature == sensor.signature) sensor.readTick = <u16>ticks;
-  else sensor.doubted = true;
+  else {
+    sensor.doubted = true;
+    sensor.suspectRepeats();
+  }
   sensor.phase = Phase.ConvertT;
   sensor.dueUs = AT_ONCE;
 }

@@ -94,8 +94,11 @@ function finishSetup(sensor: Thermometer, bytes: usize, reading: Reading, marked
   sensor.readTick = <u16>ticks;
   sensor.phase = Phase.ConvertT;
   if (!sensor.hasLast) sensor.last = reading.temperature;
-  // One that has kept its power is likely to give the same bytes again.
-  if (!sensor.proven && marked && !holdsPowerOnValue(sensor)) sensor.doubted = true;
+  if (!sensor.proven && !holdsPowerOnValue(sensor)) {
+    // One that has kept its power is likely to give the same bytes again, or may still be converting.
+    if (marked) sensor.doubted = true;
+    if (!sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE)) sensor.mayLag = true;
+  }
   considerMeasuring(sensor);
   showSlowness(sensor);
   sensor.setDetail(R.CHANNEL_DETAIL_MODEL, sensor.model);
