@@ -90,6 +90,8 @@ class Output {
   override;
   private was;
   private onSinceUs = 0;
+  /** Its rule counts on through an override. */
+  private ruleWasOffUs = 0;
   private lastSwitching;
   /** When something other than its rule last decided it. */
   private takenUs = 0;
@@ -119,10 +121,11 @@ class Output {
       return this.expect(sure ? this.override.on : undefined, 'its override');
     }
     if (!this.rule) return this.expect(this.coilDemand(), 'its coil');
-    if (!on) this.onSinceUs = nowUs;
+    if (!on) this.onSinceUs = this.ruleWasOffUs = nowUs;
     const { longestOn } = this.rule.setting;
     // A latch that is cleared as soon as it is set leaves the relay no time to drop.
-    if (clearedUs - this.onSinceUs > longestOn * SECOND_US - REACTION_US) this.onSinceUs = clearedUs;
+    if (clearedUs - this.ruleWasOffUs > longestOn * SECOND_US - REACTION_US)
+      this.onSinceUs = Math.max(this.onSinceUs, clearedUs);
     if (longestOn > 0 && nowUs - this.onSinceUs > longestOn * SECOND_US + REACTION_US) {
       this.find('output on too long', `is still on after ${longestOn} s`);
     }

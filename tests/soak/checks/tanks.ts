@@ -109,8 +109,8 @@ class Tank {
     const calmUs = Math.min(watch.troubles.calmUs(this.name), watch.nowUs - sinceUs);
     if (calmUs < RECOVERY_US) return;
     // A thermometer that is far out can take the level out of its range.
-    if (thermometer.tied && distanceFrom(thermometer.celsius.since(watch.nowUs - WINDOW_US), this.water.latest) > 10)
-      return;
+    const isFarOut = (celsius) => Math.abs(celsius - this.water.latest) > 10;
+    if (thermometer.tied && thermometer.celsius.since(watch.nowUs - WINDOW_US).some(isFarOut)) return;
     watch.find('no level', this.name, `has quality ${quality} after ${inSeconds(calmUs)} without a fault`);
   }
 }
