@@ -15,6 +15,7 @@ const LOOK_AGAIN_MS: i32 = 50;
 export function requestBulk(bus: Bus, routine: BulkRoutine): void {
   const bulk = bulks.at(bus.index);
   bulk.routine = routine;
+  routine.prepare(bus.wire);
   bulk.dueUs = nowUs;
   bulk.commanded = bulk.fresh = true;
   let branch = TRUNK;

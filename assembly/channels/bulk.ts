@@ -7,6 +7,8 @@ import { BUSES, Wire } from '../onewire/wire';
 
 @unmanaged
 export class BulkRoutine {
+  /** When one has been commanded. The channels that it gives a turn count as unfinished until they have had it. */
+  prepare: (wire: Wire) => void;
   start: (wire: Wire) => void;
   /** True while it keeps the bus. At its end the channels are back in the queue. */
   finish: (wire: Wire, outcome: Outcome) => bool;
@@ -15,7 +17,7 @@ export class BulkRoutine {
 
   /** False if RAM is short. */
   load(): bool {
-    return loadCode(this.start) && loadCode(this.finish) && loadCode(this.isUnfinished);
+    return loadCode(this.prepare) && loadCode(this.start) && loadCode(this.finish) && loadCode(this.isUnfinished);
   }
 }
 

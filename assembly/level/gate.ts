@@ -130,7 +130,8 @@ export class Gate {
     if (this.span == 0) return;
     if (!isTooFast && leap <= max(this.span / LEAP_DIVISOR, count.period / OUTLIER_DIVISOR)) return;
     this.taint = isTooFast ? R.QUALITY_OUT_OF_RANGE : R.QUALITY_PROBE_FAULT;
-    this.taintedGates = KEPT_GATES - 1;
+    // The next gate too, as the fault may end in it with too small a leap.
+    this.taintedGates = KEPT_GATES;
   }
 
   /** A loose contact or a burst of noise spoils one gate or two. A step or a ramp leaves each gate between its neighbours. */

@@ -149,6 +149,21 @@ describe('commands', () => {
     expect(sensors(3).map((device) => rig.celsius(device.rom))).toEqual([-4, -4, -4]);
   });
 
+  it.each([
+    ['changes', 0.5],
+    ['stands still', 0],
+  ])('end a bulk conversion with a young value where the temperature %s', async (_, step) => {
+    const rig = await boot(oneBus([{ rom, celsius: 5 }]), 3);
+    rig.set('busSetting.samplingPeriod', 36000);
+    for (let round = 1; round <= 3; round++) {
+      rig.advance(round === 2 ? 2 : 10);
+      rig.apply({ device: rom, celsius: 5 + step * round });
+      rig.command(Command.bulkConvert, 0);
+      rig.until(() => !rig.has('bus.flags', 'bulkPending'), step ? 1 : 2);
+      expect([rig.celsius(rom), rig.get('channelAge') <= 1]).toEqual([5 + step * round, true]);
+    }
+  });
+
   it('keep a bulk conversion pending until a jump in it is confirmed', async () => {
     const rig = await boot(oneBus([{ rom, celsius: 5 }]), 3);
     rig.set('busSetting.samplingPeriod', 36000);

@@ -1,7 +1,7 @@
 // One Convert T for a whole bus: for parasite power, for polling, or on command.
 import { BulkRoutine, bulks } from '../../channels/bulk';
 import { qualityOf } from '../../channels/channel';
-import { queues } from '../../channels/queue';
+import { queues, reschedule } from '../../channels/queue';
 import { create, createTable } from '../../core/arena';
 import { afterMs, NEVER, nowUs, TICK_US } from '../../core/clock';
 import { Outcome } from '../../onewire/outcome';
@@ -9,6 +9,7 @@ import { Select } from '../../onewire/transaction';
 import { BUSES, Wire } from '../../onewire/wire';
 import * as R from '../../registers/map';
 import { areAlike, beginWait, CLONE_CONVERSION_MS, MAX_CONVERSION_MS, waitMs, wantsMeasuring } from './conversion-time';
+import { planReadBefore } from './dating';
 import { answersLow, CONVERT_T, pollSaysDone, startPoll } from './protocol';
 import { nextSensor, Phase, Proof, Thermometer } from './thermometer';
 
@@ -70,11 +71,21 @@ export function joinsBulk(sensor: Thermometer): bool {
 
 function isUnfinished(wire: Wire, untilPublished: bool): bool {
   for (let sensor = nextSensor(wire, null); sensor != null; sensor = nextSensor(wire, sensor)) {
-    if (sensor.phase >= Phase.FlagAfter && sensor.fromBulk) return true;
-    // A jump shows the old value until its second conversion.
-    if (untilPublished && sensor.hasCandidate && !sensor.disagreements && sensor.quality == R.QUALITY_GOOD) return true;
+    if (sensor.phase >= Phase.FlagAfter ? sensor.fromBulk : sensor.phase == Phase.ReadBefore) return true;
+    if (!untilPublished || sensor.quality != R.QUALITY_GOOD) continue;
+    // A jump shows the old value until its second conversion, and unchanged bytes their old age until their proof.
+    if (sensor.hasCandidate ? !sensor.disagreements : sensor.attempts == 1) return true;
   }
   return false;
+}
+
+/** Before a commanded conversion, or those that may lag would be dated from before their rest. */
+function prepare(wire: Wire): void {
+  for (let sensor = nextSensor(wire, null); sensor != null; sensor = nextSensor(wire, sensor)) {
+    if (!sensor.resting || !sensor.mayLag || sensor.phase != Phase.ConvertT) continue;
+    planReadBefore(sensor);
+    if (sensor.phase == Phase.ReadBefore) reschedule(sensor, nowUs);
+  }
 }
 
 /** The next sample counts from this for all, or those that are due first would sweep the others along unproved. */
@@ -83,9 +94,12 @@ export function lastSampleUs(wire: Wire): i64 {
 }
 
 /** Takes a sensor into the conversion that is about to begin. */
-function include(sensor: Thermometer, wire: Wire): void {
+function include(sensor: Thermometer, wire: Wire, ownMs: i32): void {
   // It may miss this command, so a conversion that has begun and has not been read keeps its date.
   if (sensor.phase == Phase.ConvertT && !sensor.acknowledged) sensor.convertUs = nowUs;
+  // If that has ended, a slow part gives its bytes, and is still busy with this one when it is read.
+  else if (nowUs - sensor.convertUs > ownMs * 1000 && !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE))
+    sensor.mayLag = true;
   // One that is only swept along must not ask for the next conversion in its turn.
   if (sensor.resting && !bulks.at(wire.index).commanded && sensor.ticksSinceRead < RECENT_TICKS) sensor.rested = false;
   queues.at(wire.index).release(sensor);
@@ -109,7 +123,7 @@ function start(wire: Wire): void {
       sensor.mayLag = true;
       continue;
     }
-    include(sensor, wire);
+    include(sensor, wire, ownMs);
     sampleUs = min(sampleUs, sensor.convertUs);
     // A slow sensor that has a supply of its own finishes while the others are read.
     const drawsPower = sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE) || wire.forcesStrongPullUp;
@@ -177,6 +191,7 @@ function finish(wire: Wire, outcome: Outcome): bool {
 }
 
 export const convertAll: BulkRoutine = create<BulkRoutine>();
+convertAll.prepare = prepare;
 convertAll.start = start;
 convertAll.finish = finish;
 convertAll.isUnfinished = isUnfinished;

@@ -119,6 +119,7 @@ export function takePolledTime(sensor: Thermometer, elapsedMs: i32): void {
   else if (elapsedMs > waitMs(sensor) + POLL_OVERSHOOT_MS) sensor.needsMeasuring = true;
   sensor.knownIdle = true;
   if (!sensor.needsMeasuring) return;
+  sensor.pollMayBeCut = !repeats && elapsedMs < <i32>sensor.datasheetMs;
   pauseMeasuring(wire, MEASURE_GAP_MS);
   stopwatch.holder = sensor;
   stopwatch.polledMs = elapsedMs;

@@ -1,10 +1,14 @@
 // From when the age of a reading counts. Where the end of its conversion is not sure, it is dated early.
+import { bulks } from '../../channels/bulk';
 import { AT_ONCE } from '../../channels/channel';
 import { nowUs, TICK_US, ticks } from '../../core/clock';
 import { word } from '../../registers/image';
 import * as R from '../../registers/map';
 import { CLONE_CONVERSION_MS } from './conversion-time';
 import { Phase, Proof, Thermometer } from './thermometer';
+
+/** Twice the longest conversion that the board waits for. */
+const SURELY_IDLE_TICKS: i32 = 40;
 
 function waitTicks(sensor: Thermometer): i32 {
   return (word(R.CHANNEL_DETAIL_CONVERSION_TIME + sensor.detail) + 99) / 100;
@@ -35,15 +39,10 @@ export function allowForLag(sensor: Thermometer, changed: bool): void {
   sensor.mayLag = !isInStep && !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE);
 }
 
-/** Its own Convert T and that to all may have made two conversions, and a slow part's second ends during its rest. */
-export function allowForSecondConversion(sensor: Thermometer): void {
-  if (!sensor.knownIdle && !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE)) sensor.mayLag = true;
-}
-
-/** For unchanged bytes after a poll of its own. One that ended before the datasheet's time may have been cut off. */
+/** For unchanged bytes after a poll that may have been cut off. */
 export function allowForCutPoll(sensor: Thermometer): void {
-  const isEarly = nowUs < sensor.convertUs + <i32>sensor.datasheetMs * 1000;
-  if (isEarly && sensor.quality == R.QUALITY_GOOD) dateBack(sensor, word(sensor.ageAddress));
+  const isProved = sensor.hasAlarmFlag && sensor.proof == Proof.Given;
+  if (!isProved && sensor.quality == R.QUALITY_GOOD) dateBack(sensor, word(sensor.ageAddress));
 }
 
 /** After a rest, a look at its bytes spares one that may lag a date from before the rest. */
@@ -53,13 +52,16 @@ export function planReadBefore(sensor: Thermometer): void {
 }
 
 export function takeReadBefore(sensor: Thermometer, signature: i32): void {
-  if (signature == sensor.signature) sensor.readTick = <u16>ticks;
-  else {
-    sensor.doubted = true;
-    sensor.suspectRepeats();
-  }
   sensor.phase = Phase.ConvertT;
   sensor.dueUs = AT_ONCE;
+  if (signature != sensor.signature) {
+    sensor.doubted = true;
+    return sensor.suspectRepeats();
+  }
+  if (sensor.ticksSinceRead >= SURELY_IDLE_TICKS) sensor.mayLag = false;
+  sensor.readTick = <u16>ticks;
+  // It has been woken only for a commanded conversion, which takes it along.
+  if (bulks.at(sensor.wire!.index).fresh) sensor.restUntilNextSample();
 }
 
 /** The wait is for the slowest that the part may be, so the age counts from when it is likely to have ended. */

@@ -206,6 +206,8 @@ function takeNotice(sensor: Thermometer, notice: Notice, quality: i32): void {
     case Notice.GivenUp:
       sensor.forgetConversions();
       sensor.hasCandidate = false;
+      // Its last conversion may outlast the set-up that follows.
+      sensor.mayLag = true;
       sensor.takeRequest();
       return sensor.endCommand(false);
     default:

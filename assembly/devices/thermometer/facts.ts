@@ -41,6 +41,8 @@ const enum Fact {
   Ramping = 1 << 24,
   /** Its next result may be of a conversion that began at a coarser resolution. */
   MayBeCoarse = 1 << 25,
+  /** It is read before the datasheet's time, on the word of a poll that no other has borne out. */
+  PollMayBeCut = 1 << 26,
 }
 
 // prettier-ignore
@@ -100,6 +102,8 @@ export class ThermometerFacts extends Channel {
   @inline set ramping(on: bool) { this.note(Fact.Ramping, on); }
   @inline get mayBeCoarse(): bool { return (this.facts & Fact.MayBeCoarse) != 0; }
   @inline set mayBeCoarse(on: bool) { this.note(Fact.MayBeCoarse, on); }
+  @inline get pollMayBeCut(): bool { return (this.facts & Fact.PollMayBeCut) != 0; }
+  @inline set pollMayBeCut(on: bool) { this.note(Fact.PollMayBeCut, on); }
 
   @inline
   private note(fact: Fact, on: bool): void {

@@ -29,7 +29,9 @@ function noteChange(sensor: Thermometer, signature: i32): bool {
   }
   // The last bit of a steady temperature goes to and fro.
   if (<u16>signature != sensor.earlierRaw) {
-    const isFirst = !sensor.hasLast && holdsPowerOnValue(sensor);
+    // Until a powered one has said busy, a command that it missed looks like a part that cannot.
+    const isKnown = sensor.acknowledged || sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE);
+    const isFirst = !sensor.hasLast && isKnown && holdsPowerOnValue(sensor);
     if (!isFirst) sensor.moving = sensor.steadyReads < MOVING_READS;
     sensor.steadyReads = isFirst ? MOVING_READS - 1 : 0;
   }
@@ -84,7 +86,7 @@ export function isFresh(sensor: Thermometer, signature: i32): bool {
   const changed = noteChange(sensor, signature);
   // Nothing is to be done for bytes that change as they should, or that stay as they were once more.
   if (changed == sensor.mayLag || sensor.proof != Proof.None) allowForLag(sensor, changed);
-  if (sensor.knownIdle && !changed && !sensor.fromBulk) allowForCutPoll(sensor);
+  if (sensor.pollMayBeCut && !changed) allowForCutPoll(sensor);
   const proof: i32 = sensor.proof;
   // What has changed the bytes may have turned the flag since it was looked at, so the next proof starts afresh.
   if (changed && proof == Proof.Awaited) sensor.proof = <u8>Proof.None;

@@ -191,7 +191,7 @@ export class Thermometer extends ThermometerFacts {
   /** After a fault, on another bus, or at another resolution. */
   forgetConversions(): void {
     this.proven = this.doubted = this.rested = this.acknowledged = false;
-    this.needsMeasuring = this.knownIdle = this.mayLag = false;
+    this.needsMeasuring = this.knownIdle = false;
     this.attempts = 0;
     this.measuredMs = this.bulkPolledMs = 0;
   }

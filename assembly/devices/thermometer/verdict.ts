@@ -6,7 +6,7 @@ import { word } from '../../registers/image';
 import * as R from '../../registers/map';
 import { lastSampleUs } from './bulk';
 import { acceptMeasurement, wantsMeasuring } from './conversion-time';
-import { allowForSecondConversion, dateConversion } from './dating';
+import { dateConversion } from './dating';
 import { showsLiveCount } from './ds18b20';
 import { isFresh } from './freshness';
 import { isHeldBack } from './jump';
@@ -86,9 +86,7 @@ export function planNext(sensor: Thermometer): void {
     if (!sensor.mayRest || sensor.command != R.COMMAND_CODE_NONE) return;
     if (sensor.fromBulk) sensor.convertUs = lastSampleUs(sensor.wire!);
     sensor.restUntilNextSample();
-    if (!sensor.resting) return;
-    sensor.rested = sensor.dueUs - nowUs > min(SHORT_REST_US, <i32>sensor.datasheetMs * 500);
-    if (sensor.fromBulk) allowForSecondConversion(sensor);
+    if (sensor.resting) sensor.rested = sensor.dueUs - nowUs > min(SHORT_REST_US, <i32>sensor.datasheetMs * 500);
   }
 }
 
@@ -110,7 +108,7 @@ export function judgeConversion(sensor: Thermometer, bytes: usize, reading: Read
   if (sensor.timed) acceptMeasurement(sensor);
   sensor.mayRest = publish(sensor, bytes, reading);
   sensor.readTick = <u16>ticks;
-  sensor.acknowledged = sensor.rested = sensor.markIsNew = false;
+  sensor.acknowledged = sensor.rested = sensor.markIsNew = sensor.pollMayBeCut = false;
   if (!sensor.markIsOld) sensor.flagIsOurs = false;
   // A proof that has failed is tried again as it stands.
   if (sensor.proof == Proof.Given || sensor.mayRest || !sensor.doubted) sensor.proof = <u8>Proof.None;
