@@ -2,11 +2,12 @@
 // An output on a 1-Wire switch is judged here by its register, to which switches.ts holds the part's pin.
 // A rule is judged by the values that the board shows, which the other checks hold to the truth, and by the water itself.
 import { blocks, NO_VALUE, OUTPUTS, PIN_OUTPUTS } from '../../../host/registers/index.js';
-import { addressOf } from '../../logic/rig.js';
+import { addressOf, romText } from '../../logic/rig.js';
 import { History } from '../history.js';
 import { blockAt, Image } from '../image.js';
 import { SECOND_US } from '../watch.js';
 import { ChosenSensors } from './chosen-sensors.js';
+import { RETURN_US } from './promises.js';
 
 /** From a value's change to the relay's: a tick for the rule, one for the output, and a save in between. */
 const REACTION_US = 350_000;
@@ -24,6 +25,8 @@ class Rule {
   private readonly shown = new History();
   private readonly water = new History();
   private readonly tank;
+  /** Of its source and what it subtracts, at the last sample. */
+  private values;
 
   constructor(
     private readonly watch,
@@ -40,8 +43,28 @@ class Rule {
     const read = (address) => (address === 0 ? 0 : (board.peek(address, 1)[0] << 16) >> 16);
     const values = [read(this.setting.source), read(this.setting.subtract)];
     const isStrangers = [this.setting.source, this.setting.subtract].map((address) => chosen.isStrangers(address));
-    this.shown.add(nowUs, values.includes(NO_VALUE) || isStrangers.includes(true) ? null : values[0] - values[1]);
+    const isLost = values.includes(NO_VALUE) || isStrangers.includes(true) || this.sawBriefLoss();
+    // Two values that have both changed since the last sample did so one after the other.
+    const before = this.values ?? values;
+    const bothChanged = values.every((value, place) => value !== before[place]);
+    if (bothChanged && !isLost && !before.includes(NO_VALUE)) {
+      for (const between of [values[0] - before[1], before[0] - values[1]]) this.shown.add(nowUs, between);
+    }
+    this.values = values;
+    this.shown.add(nowUs, isLost ? null : values[0] - values[1]);
     if (this.tank) this.water.add(nowUs, 100 * this.tank.surfacePercent);
+  }
+
+  /** A thermometer with a fault may lose its value at the rule's tick, and have it back before the next sample. */
+  private sawBriefLoss() {
+    const { board, plant, troubles } = this.watch;
+    if (board.peek(addressOf('rule.state', this.index), 1)[0] !== blocks.rule.fields.state.values.fault) return false;
+    return [this.setting.source, this.setting.subtract].some((address) => {
+      if (blockAt(address) !== blocks.temperature) return false;
+      const rom = romText(board.peek(addressOf('binding.rom', address - blocks.temperature.address), 4));
+      const sensor = plant.thermometers.find((each) => each.rom === rom);
+      return sensor && troubles.deviceCalmUs(sensor) < RETURN_US;
+    });
   }
 
   /** The state that the rule must have by now, if there is only one. */

@@ -35,7 +35,11 @@ class Truth {
   errorsAtCommand = 0;
   age;
 
-  constructor(readonly device) {}
+  inputs;
+
+  constructor(readonly device) {
+    this.inputs = device.pins.inputs;
+  }
 
   get takenPins() {
     return [...this.taken.keys()].reduce((pins, pin) => pins | (1 << pin), 0);
@@ -59,8 +63,11 @@ export class Switches {
     }
   }
 
-  event({ device, pulse }) {
+  event({ device, pulse, inputs }) {
     const truth = this.truths.get(device);
+    // An input that changes under an output which is on makes its edge when that goes off.
+    if (inputs !== undefined) this.noteEdges(truth, inputs ^ truth.inputs);
+    if (inputs !== undefined) truth.inputs = inputs;
     // Latches are cleared all at once, just after a read that finds one set.
     if (!pulse || truth.device.rom.startsWith('3A') || this.watch.nowUs - truth.changedUs < TURN_US) return;
     truth.pulses.push({ pins: pulse & ~truth.device.pins.outputs, atUs: this.watch.nowUs });

@@ -219,7 +219,7 @@ const LOGIC = [
   mutant(
     'the caution after a poll that ended early',
     `${THERMOMETER}/dating.ts`,
-    ['if (isEarly && ', 'if (false && '],
+    ['if (!isProved && ', 'if (false && '],
     plants.FIRST_POLL_CUT_OFF,
     'older than its age',
   ),
@@ -232,8 +232,8 @@ const LOGIC = [
   ),
   mutant(
     'the look at a sensor that may have converted twice',
-    `${THERMOMETER}/verdict.ts`,
-    ['if (sensor.fromBulk) allowForSecondConversion(sensor);', ''],
+    `${THERMOMETER}/bulk.ts`,
+    ['nowUs - sensor.convertUs > ownMs * 1000', 'false'],
     plants.SLOW_BEFORE_A_REST,
     'older than its age',
   ),
