@@ -30,12 +30,14 @@ export function isBetweenCycles(bus: Bus): bool {
   return bulk.awaited && bulk.cyclic && !bulk.routine.isUnfinished(bus.wire, false);
 }
 
-/** For one that is due. A command lets the last be read first, or a master that repeats it would stop the readings. */
+/** For one that is due. The last is read first, or a master that repeats a command or a setting would stop the readings. */
 export function bulkMayStart(bus: Bus): bool {
   const bulk = bulks.at(bus.index);
   // On a bus that converts together the next cycle serves, and leaves the search its turn.
   const followsAnyway = bulk.cyclic && bulk.awaited;
-  if (!bulk.fresh || !(followsAnyway || bulk.routine.isUnfinished(bus.wire, false))) return true;
+  // To a command's next branch.
+  const goesOn = bulk.commanded && !bulk.fresh;
+  if (goesOn || !(followsAnyway || bulk.routine.isUnfinished(bus.wire, false))) return true;
   bulk.dueUs = afterMs(LOOK_AGAIN_MS);
   return false;
 }

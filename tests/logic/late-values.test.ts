@@ -177,6 +177,15 @@ describe('sound thermometers', () => {
     }
   });
 
+  it('read on while a master keeps forcing the pull-up and letting it go', async () => {
+    const rig = await boot(oneBus(sensors(30)), 6);
+    for (let step = 0; step < 60; step++) {
+      rig.set('busSetting.strongPullUp', 2 - (step % 2));
+      expect(rig.watch(allGood(rig, 30), 0.3)).toEqual([true]);
+      expect(Math.max(...rig.board.peek(1600, 30))).toBeLessThan(50);
+    }
+  });
+
   it('on a branch are not reset by the numbering of a chain on the trunk', async () => {
     const chain = [2, 1].map((position) => ({ rom: romOf(position, 0x42) }));
     const rig = await boot(oneBus([{ rom: coupler }, ...chain, { rom, parasite: true, coupler, branch: 'aux' }]), 5);

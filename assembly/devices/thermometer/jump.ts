@@ -44,7 +44,8 @@ export function isHeldBack(sensor: Thermometer, value: i32): bool {
   const step = judges ? value - sensor.previous : 0;
   const stepBefore = sensor.previousStep;
   sensor.previous = value;
-  sensor.previousStep = step;
+  // A step across a fault took longer than the others, and starts no ramp.
+  sensor.previousStep = sensor.quality == R.QUALITY_GOOD || sensor.hasCandidate ? step : 0;
   // A true step stays where it went, and a true ramp goes on. Two wrong values line up too often to count as one.
   const stays = abs(step) <= near;
   const goesOn = !stays && abs(step - stepBefore) <= near + abs(stepBefore) / 8;

@@ -102,6 +102,7 @@ export function judgeConversion(sensor: Thermometer, bytes: usize, reading: Read
   }
   if (failedToConvert(sensor)) {
     sensor.phase = Phase.ConvertT;
+    sensor.noteVainTurn();
     return sensor.fail(R.QUALITY_STALE);
   }
   sensor.failures = 0;
