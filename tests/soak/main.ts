@@ -59,7 +59,9 @@ async function soak(conversions, firstSeed, { faults, save, firmware, kind = '' 
   console.error(`The first seed is ${firstSeed}.`);
   for (let seed = firstSeed; total.checked.conversions < conversions; seed++) {
     const scenario = scenarioOf(seed, STORM_SECONDS, faults?.split(','), firmware && PATIENT);
-    const { findings, counts, uncaught } = await judgeScenario(scenario, makeBoard);
+    const { findings, counts, uncaught } = await judgeScenario(scenario, makeBoard).catch((error) => {
+      throw new Error(`Seed ${seed} could not be judged: ${error.stack}`);
+    });
     total.runs++;
     total.seconds += scenario.seconds;
     total.incidents += scenario.incidents.filter(({ struck }) => struck).length;

@@ -27,7 +27,7 @@ export class BusLogs {
   readonly restUs = new Map();
   /** By sensor: its latest reads that were the first after a Convert T. */
   readonly turnsUs = new Map();
-  /** By sensor: its reads that were for the temperature. */
+  /** By sensor: its reads that were for the temperature, and that nothing spoilt. */
   private readonly resultsUs = new Map();
 
   constructor(private readonly watch) {
@@ -45,7 +45,7 @@ export class BusLogs {
           this.readUs.set(sensor, watch.nowUs);
           if (wasAsked) this.turnsUs.set(sensor, [...this.turnsUs.get(sensor), watch.nowUs].slice(-TURNS_KEPT));
           wasAsked = false;
-          if (!isSettingUp) this.resultsUs.get(sensor).push(watch.nowUs);
+          if (!isSettingUp && this.carries(sensor)) this.resultsUs.get(sensor).push(watch.nowUs);
         }
         if (code !== READ_SCRATCHPAD) isSettingUp = code === WRITE_SCRATCHPAD || code === RECALL_EEPROM;
         return command(code);
@@ -65,6 +65,11 @@ export class BusLogs {
 
   longest(name, sensor, sinceUs) {
     return Math.max(...this.since(sensor, sinceUs).flatMap((log) => log[name].since(sinceUs)));
+  }
+
+  private carries(sensor) {
+    const { troubles, plant } = this.watch;
+    return !sensor.firstBitWrong && troubles.calmUs(`bus ${plant.buses.indexOf(sensor.bus) + 1}`) > 0;
   }
 
   /** Its conversions that were read for their temperature. */

@@ -21,6 +21,7 @@ export class Commands {
   /** By channel: the times that masters have written, and the one that was last seen. */
   private readonly writtenTimes = Array.from({ length: CHANNELS }, () => new Set([0]));
   private readonly seenTimes = [];
+  private readonly seenRoms = [];
   private wasPending = false;
   /** The board may have restarted as late as this, and must have as early. */
   private mayRestartUs = 0;
@@ -83,9 +84,12 @@ export class Commands {
       watch.find('logic failed', 'the logic', `failed with cause ${image.getOne('board.logicFailure')}`);
     for (let channel = 0; channel < CHANNELS; channel++) {
       const timeMs = image.get('channelSetting.conversionTime', channel);
-      if (timeMs !== this.seenTimes[channel] && !this.writtenTimes[channel].has(timeMs))
-        this.checkMeasured(channel, timeMs);
-      this.seenTimes[channel] = timeMs;
+      const rom = image.get('binding.rom', channel);
+      if (timeMs !== this.seenTimes[channel] && !this.writtenTimes[channel].has(timeMs)) {
+        // The channel may have lost its sensor since that was timed.
+        this.checkMeasured(channel, this.seenRoms[channel] ?? rom, timeMs);
+      }
+      [this.seenTimes[channel], this.seenRoms[channel]] = [timeMs, rom];
     }
   }
 
@@ -93,9 +97,9 @@ export class Commands {
     return channel < CHANNELS && this.watch.image.has('channelDetail.flags', 'commandPending', channel);
   }
 
-  private checkMeasured(channel, timeMs) {
+  private checkMeasured(channel, rom, timeMs) {
     const { watch } = this;
-    const sensor = watch.plant.thermometer(watch.image.get('binding.rom', channel));
+    const sensor = watch.plant.thermometer(rom);
     const recent = sensor.conversions.filter(({ timeUs }) => timeUs > watch.nowUs - MEASURED_WITHIN_US);
     const realUs = Math.min(sensor.conversionUs, ...recent.map(({ startUs, timeUs }) => timeUs - startUs));
     this.writtenTimes[channel].add(timeMs);

@@ -67,6 +67,11 @@ class Rule {
     });
   }
 
+  /** Its value is good, and does not call for it. */
+  get isContent() {
+    return this.shown.latest !== null && !this.isPast(this.shown.latest, true);
+  }
+
   /** The state that the rule must have by now, if there is only one. */
   demand() {
     const { nowUs } = this.watch;
@@ -113,7 +118,7 @@ class Output {
   override;
   private was;
   private onSinceUs = 0;
-  /** Its rule counts on through an override. */
+  /** Its rule counts on through an override, and through a fault. */
   private ruleWasOffUs = 0;
   private lastSwitching;
   /** When something other than its rule last decided it. */
@@ -144,7 +149,8 @@ class Output {
       return this.expect(sure ? this.override.on : undefined, 'its override');
     }
     if (!this.rule) return this.expect(this.coilDemand(), 'its coil');
-    if (!on) this.onSinceUs = this.ruleWasOffUs = nowUs;
+    if (!on) this.onSinceUs = nowUs;
+    if (!on && this.rule.isContent) this.ruleWasOffUs = nowUs;
     const { longestOn } = this.rule.setting;
     // A latch that is cleared as soon as it is set leaves the relay no time to drop.
     if (clearedUs - this.ruleWasOffUs > longestOn * SECOND_US - REACTION_US)

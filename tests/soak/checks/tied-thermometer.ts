@@ -34,12 +34,13 @@ export class TiedThermometer {
     this.foundUs = Infinity;
   }
 
-  /** It may be good again for less than the time between two looks. */
+  /** It may be lost, or good again, for less than the time between two looks. */
   sample() {
     const { board } = this.watch;
-    if (!this.tied || this.lostUs === Infinity || this.unboundUs !== Infinity || !board.powered) return;
+    if (!this.tied || this.unboundUs !== Infinity || !board.powered) return;
     const image = new Image(board);
-    if (image.getOne('channelQuality', this.channel) === Quality.good) this.look(image);
+    const isGood = image.getOne('channelQuality', this.channel) === Quality.good;
+    if (isGood !== (this.lostUs === Infinity)) this.look(image);
   }
 
   look(image = this.watch.image) {

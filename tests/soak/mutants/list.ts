@@ -125,7 +125,7 @@ const LOGIC = [
   mutant(
     'the reading before a commanded conversion',
     'assembly/bus/bulk.ts',
-    ['if (!bulk.fresh ||', 'if (true ||'],
+    ['if (goesOn ||', 'if (true ||'],
     ['heldCommand', 'slowDown'],
     'no reading',
   ),
@@ -167,7 +167,7 @@ const LOGIC = [
   mutant(
     'the count of turns in vain',
     `${THERMOMETER}/verdict.ts`,
-    ['  sensor.noteVainTurn();\n', ''],
+    ['sensor.noteVainTurn();\n  return false;', 'return false;'],
     ['wrongValues'],
     'stale and good',
   ),
