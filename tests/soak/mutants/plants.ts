@@ -1,7 +1,7 @@
 // Small plants, each of which needs one check of the firmware where a storm hardly ever does.
 // Where a fault must fall into a short window, many sensors or many events sweep across that.
 import { toHex } from '../../../host/input/rom.js';
-import { addressOf, Command, romOf, romWords, sensors } from '../../logic/rig.js';
+import { addressOf, Command, romOf, romWords, sensors, wideWords } from '../../logic/rig.js';
 import { writeFrame } from '../frames.js';
 
 /** As long as each is run. */
@@ -146,5 +146,40 @@ export const MONITORS_RESET_BEFORE_A_BULK = {
   events: times(17, 3, 2.13).flatMap((at) => [
     write(at, 'command.code', [Command.bulkConvert, 0, 0]),
     ...MONITORS.map((device) => ({ at: at + 0.005, device, power_glitch: true })),
+  ]),
+};
+
+/** Each slows down during a long rest, by a little more than the one before. */
+const slowedAndThen = (events) => ({
+  buses: FOUR_BUSES.map((bus) => ({ devices: sensors(3, {}, 3 * bus) })),
+  events: [
+    ...warming(sensors(12)),
+    ...FOUR_BUSES.map((bus) => write(1 + bus / 10, 'busSetting.samplingPeriod', [60], bus)),
+    ...sensors(12).map(({ rom }, place) => ({ at: 5, device: rom, conversion_ms: 780 + 8 * place })),
+    ...events,
+  ],
+});
+export const SLOW_AND_RESET = slowedAndThen(sensors(12).map(({ rom }) => ({ at: 5, device: rom, power_glitch: true })));
+/** The conversion that follows the first restart ends while the one after the second is being asked for. */
+export const SLOW_AND_RESTARTED = slowedAndThen(
+  [5.1, 5.92].map((at) => ({ at, reboot: true, sensors_stay_powered: true })),
+);
+
+/** Each misses its own first Convert T and hears the one to all, so none has said busy when it stops converting. */
+export const NEVER_SAID_BUSY = {
+  buses: [{ devices: [...sensors(3, { lose_conversions: 1 }), ...sensors(1, { parasite: true }, 3)] }],
+  events: [...warming(sensors(3)), ...stopping(sensors(3), 0.8)],
+};
+
+const TANKS = [0, 1, 2, 3];
+/** Their probes come off and back, each time a little later in a gate. */
+export const PROBES_BACK_WITHIN_A_GATE = {
+  tanks: TANKS.map(() => ({ dry_hz: 150_000, full_hz: 13_107.2, percent: 14 })),
+  events: TANKS.flatMap((tank) => [
+    write(0.1 + tank / 10, 'tankSetting.dryFrequency', [...wideWords(1_500_000), ...wideWords(131_072)], tank),
+    ...times(12, 3 + 0.025 * tank, 3.007).flatMap((at) => [
+      { at, tank: tank + 1, fault_hz: 225_000 },
+      { at: at + 1, tank: tank + 1, fault_hz: null },
+    ]),
   ]),
 };
