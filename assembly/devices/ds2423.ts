@@ -17,6 +17,8 @@ const READ_MEMORY_AND_COUNTER: i32 = 0xa5;
 const LAST_BYTE_BEFORE_A: i32 = 0x1df;
 const PAGE_BYTES: i32 = 32;
 const REPLY_BYTES: i32 = 1 + 4 + 4 + 2;
+/** The count is taken before its reply goes out. */
+const REPLY_US: i32 = 10_000;
 const CYCLE_MS: i32 = 1000;
 /** Its debouncing passes no more than about 3,400 pulses a second. */
 const MIN_PULSE_US: u32 = 250;
@@ -90,7 +92,8 @@ function finish(counter: Counter, transaction: Transaction): void {
   }
   tally.trusted = tally.count;
   if (counter.phase == Phase.ReadB) return publishCounts(counter);
-  counter.convertUs = counter.readyUs = nowUs;
+  counter.convertUs = nowUs;
+  counter.readyUs = nowUs - REPLY_US;
   counter.phase = Phase.ReadB;
 }
 

@@ -34,7 +34,9 @@ export function allowForLag(sensor: Thermometer, changed: bool): void {
   const hasLagged = changed && sensor.mayLag;
   if (hasLagged) dateBack(sensor, sensor.ticksSinceRead - waitTicks(sensor));
   // The conversion before may be what has turned the flag: by ending late, or while a bulk conversion was awaited.
-  const isInStep = sensor.knownIdle || (sensor.proof == Proof.Given && !sensor.fromBulk && !hasLagged);
+  const isProved = sensor.proof == Proof.Given && !sensor.fromBulk && !hasLagged;
+  // A poll alone may have been cut off.
+  const isInStep = isProved || (sensor.knownIdle && changed);
   // A parasite that is too slow loses its power, and shows that.
   sensor.mayLag = !isInStep && !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE);
 }

@@ -181,7 +181,7 @@ const LOGIC = [
   mutant(
     'the doubt of a flag that the conversion before may have turned',
     `${THERMOMETER}/dating.ts`,
-    [' && !sensor.fromBulk && !hasLagged)', ' && !sensor.fromBulk)'],
+    [' && !hasLagged;', ';'],
     plants.SLOW_BETWEEN_SAMPLES,
     'older than its age',
   ),
