@@ -32,6 +32,14 @@ describe('a thermometer', () => {
     expect(rig.celsius(rom)).toBe(35.5);
   });
 
+  it('starts no ramp with a step across a fault', async () => {
+    const rig = await boot(oneBus([{ rom, celsius: 20 }]), 2);
+    rig.apply({ device: rom, connected: false });
+    rig.advance(2);
+    rig.apply({ device: rom, connected: true });
+    expect(qualitiesAfter(rig, [40, 60, 80])).not.toContain(Quality.good);
+  });
+
   it('has a jump confirmed while its resolution keeps changing', async () => {
     const rig = await boot(oneBus([{ rom, celsius: 20, parasite: true }]), 2);
     rig.apply({ device: rom, celsius: 60 });

@@ -88,7 +88,8 @@ export class BusLogs {
   /** The time in which a device must be back, by what its bus has lately been like. */
   returnUs(device) {
     const sinceUs = this.watch.nowUs - 2 * RETURN_US;
-    return returnUs(this.longest('periodUs', device, sinceUs), this.longest('waitUs', device, sinceUs));
+    const [periodUs, waitUs] = ['periodUs', 'waitUs'].map((name) => this.longest(name, device, sinceUs));
+    return returnUs(periodUs, waitUs, device.bus.devices.length);
   }
 
   noteSettings() {

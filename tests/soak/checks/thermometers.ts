@@ -23,8 +23,9 @@ class Channel {
   source;
   allowanceUs = 0;
   value = NaN;
-  /** The last look that showed a new value or a younger age. */
+  /** The last look that showed a newer reading, and from when its age counted. */
   refreshedUs = 0;
+  claimedUs = 0;
   age = NEVER_GOOD_AGE;
   readonly waitsUs = new History();
   readonly resolutions = new History();
@@ -142,7 +143,9 @@ export class Thermometers {
     const claimedUs = watch.nowUs - age * AGE_TICK_US - AGE_SLACK_US;
     const isNew = value !== channel.value || age < channel.age;
     const before = channel.source;
-    if (isNew) channel.refreshedUs = watch.nowUs;
+    // A quick part may be read again between two looks, and have the same value and a greater age.
+    if (isNew || claimedUs > channel.claimedUs + AGE_SLACK_US)
+      Object.assign(channel, { claimedUs, refreshedUs: watch.nowUs });
     Object.assign(channel, { value, age });
     // A quick part may give the same value again between two looks, with no fall of its age to show that.
     const seemsOld = before && !channel.judged && before.timeUs < claimedUs - channel.allowanceUs;

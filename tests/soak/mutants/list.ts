@@ -123,10 +123,10 @@ const LOGIC = [
     'older than its age',
   ),
   mutant(
-    'the reading before a commanded conversion',
+    'the reading before another bulk conversion',
     'assembly/bus/bulk.ts',
     ['if (goesOn ||', 'if (true ||'],
-    ['heldCommand', 'slowDown'],
+    plants.PULL_UP_TOGGLED,
     'no reading',
   ),
   mutant(
@@ -264,6 +264,27 @@ const LOGIC = [
     ['this.taintedGates = KEPT_GATES;', 'this.taintedGates = KEPT_GATES - 1;'],
     plants.PROBES_BACK_WITHIN_A_GATE,
     'wrong level',
+  ),
+  mutant(
+    'the notice of bytes that have changed during a rest',
+    `${THERMOMETER}/dating.ts`,
+    ['return sensor.suspectRepeats();', 'return;'],
+    plants.STEADY_THEN_SLOW,
+    'older than its age',
+  ),
+  mutant(
+    'the doubt of a poll that brought no new bytes',
+    `${THERMOMETER}/dating.ts`,
+    ['(sensor.knownIdle && changed)', 'sensor.knownIdle'],
+    plants.POLLS_NEVER_WHOLE,
+    'older than its age',
+  ),
+  mutant(
+    'the counting of a missed Convert T as a turn in vain',
+    `${THERMOMETER}/verdict.ts`,
+    ['sensor.noteVainTurn();\n    return sensor.fail', 'return sensor.fail'],
+    ['stopConverting', 'command'],
+    'stale and good',
   ),
   mutant(
     "a tank's time limit",

@@ -26,7 +26,7 @@ export const CONVERTERS_CUT_OFF = {
   buses: [{ devices: [{ rom: COUPLER }, ...CONVERTERS.map((rom) => ({ rom, coupler: COUPLER, branch: 'main' }))] }],
   events: [
     ...CONVERTERS.map((device) => ({ at: 0, device, volts: [5], over: 40 })),
-    ...Array.from({ length: 700 }, (_, count) => ({ at: 3 + 0.0523 * count, device: COUPLER, power_glitch: true })),
+    ...Array.from({ length: 700 }, (_, count) => ({ at: 3 + 0.0517 * count, device: COUPLER, power_glitch: true })),
   ],
 };
 
@@ -182,4 +182,40 @@ export const PROBES_BACK_WITHIN_A_GATE = {
       { at: at + 1, tank: tank + 1, fault_hz: null },
     ]),
   ]),
+};
+
+/** Each new conversion would come before the last has been read. */
+export const PULL_UP_TOGGLED = {
+  buses: [{ devices: sensors(30) }],
+  events: times(330, 6, 0.1).map((at, count) => write(at, 'busSetting.strongPullUp', [2 - (count % 2)])),
+};
+
+const EVERY_THIRD = sensors(25).filter((_, place) => place % 3 === 0);
+/** They are steady until they slow down. One whose proof is read late passes it. */
+export const STEADY_THEN_SLOW = {
+  buses: [{ devices: sensors(25) }],
+  events: [
+    write(1, 'busSetting.samplingPeriod', [25]),
+    ...EVERY_THIRD.map(({ rom, celsius }, place) => ({
+      at: 8,
+      device: rom,
+      conversion_ms: 790 + 3 * place,
+      celsius: celsius + 10,
+      over: 32,
+    })),
+  ],
+};
+
+/** Its coupler keeps being reset, so that no poll of its bus is to be trusted. */
+export const POLLS_NEVER_WHOLE = {
+  buses: [{ devices: [...behindCoupler(sensors(3)), ...sensors(1, {}, 3)] }],
+  events: [
+    ...warming(sensors(3)),
+    ...[0, 1, 2, 3].map((channel) => write(1 + channel / 10, 'channelSetting.polling', [1], channel)),
+    ...times(8, 3, 4.3).flatMap((at) => [
+      { at, device: COUPLER, connected: false },
+      { at: at + 1, device: COUPLER, connected: true },
+    ]),
+    ...glitches(63, 3, 0.57),
+  ],
 };
