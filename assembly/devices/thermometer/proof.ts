@@ -14,6 +14,8 @@ import { Phase, Proof, Thermometer, wholeDegreesOf } from './thermometer';
 /** TH and TL beyond any temperature, the wrong way round and the right. */
 const ALWAYS_ALARM: u16 = 0x817e;
 const NEVER_ALARM: u16 = 0x7e81;
+/** The first guess may be wrong, and a slow conversion may end during the next. */
+const TRIALS: u8 = 4;
 /** A proof takes about 60 ms of the bus. A sampling period with this many ticks for each sensor has room for one each time. */
 const ROOMY_TICKS: i32 = 2;
 /** Otherwise steady sensors take turns, the more seldom the more there are. */
@@ -109,7 +111,7 @@ export function takeFlag(sensor: Thermometer): void {
     // After a rest, only a conversion that ends from now on is published.
     if (sensor.rested) sensor.readTick = <u16>ticks;
     sensor.phase = Phase.ConvertT;
-  } else if (sensor.tries++ == 0) sensor.phase = Phase.WriteTrial;
+  } else if (++sensor.tries < TRIALS) sensor.phase = Phase.WriteTrial;
   else {
     // It follows the limits with no conversion, so it proves nothing.
     sensor.hasAlarmFlag = false;
