@@ -20,7 +20,7 @@ describe('the fault simulation', () => {
   });
 
   it.each(Object.keys(plants))('finds nothing wrong in %s', async (name) => {
-    const { findings, counts } = await judgePlant(plants[name], 20);
+    const { findings, counts } = await judgePlant(plants[name], 35);
     expect(findings).toEqual([]);
     expect(Object.keys(counts)).not.toEqual([]);
   });

@@ -27,8 +27,8 @@ export class BusLogs {
   readonly restUs = new Map();
   /** By sensor: its latest reads that were the first after a Convert T. */
   readonly turnsUs = new Map();
-  /** By sensor: its reads that were for the temperature, and that nothing spoilt. */
-  private readonly resultsUs = new Map();
+  /** By sensor: `{ us, isResult }` for each read. A result is one for the temperature, that nothing spoilt. */
+  private readonly reads = new Map();
 
   constructor(private readonly watch) {
     this.all = watch.plant.buses.map((bus) => new BusLog(bus));
@@ -36,7 +36,7 @@ export class BusLogs {
       const command = sensor.command.bind(sensor);
       let [wasAsked, isSettingUp] = [false, false];
       this.turnsUs.set(sensor, []);
-      this.resultsUs.set(sensor, []);
+      this.reads.set(sensor, []);
       sensor.command = (code) => {
         if (code === CONVERT_T) {
           this.restUs.set(sensor, watch.nowUs - this.readUs.get(sensor));
@@ -45,7 +45,7 @@ export class BusLogs {
           this.readUs.set(sensor, watch.nowUs);
           if (wasAsked) this.turnsUs.set(sensor, [...this.turnsUs.get(sensor), watch.nowUs].slice(-TURNS_KEPT));
           wasAsked = false;
-          if (!isSettingUp && this.carries(sensor)) this.resultsUs.get(sensor).push(watch.nowUs);
+          this.reads.get(sensor).push({ us: watch.nowUs, isResult: !isSettingUp && this.carries(sensor) });
         }
         if (code !== READ_SCRATCHPAD) isSettingUp = code === WRITE_SCRATCHPAD || code === RECALL_EEPROM;
         return command(code);
@@ -74,9 +74,23 @@ export class BusLogs {
 
   /** Its conversions that were read for their temperature. */
   results(sensor) {
-    const readsUs = this.resultsUs.get(sensor);
+    return this.readAt(
+      sensor,
+      this.reads.get(sensor).filter(({ isResult }) => isResult),
+    );
+  }
+
+  /** Its conversions that were read since then. */
+  readSince(sensor, sinceUs) {
+    return this.readAt(
+      sensor,
+      this.reads.get(sensor).filter(({ us }) => us >= sinceUs),
+    );
+  }
+
+  private readAt(sensor, reads) {
     return sensor.conversions.filter(({ timeUs }, place, all) =>
-      readsUs.some((us) => us >= timeUs && !(us >= all[place + 1]?.timeUs)),
+      reads.some(({ us }) => us >= timeUs && !(us >= all[place + 1]?.timeUs)),
     );
   }
 

@@ -27,14 +27,15 @@ function endsARamp(ramp, earlier, limit) {
   );
 }
 
-/** Why this faulty conversion could not be told from a reading, if it could not. `before` is the last one seen published. */
-export function wrongValueExcuse({ conversions }, hasProof, wrong, before, lookedUs, limit) {
+/**
+ * Why this faulty conversion could not be told from a reading, if it could not. `before` is the last one seen published,
+ * and `readUnseen` may have been since the last look.
+ */
+export function wrongValueExcuse({ conversions }, hasProof, wrong, before, readUnseen, limit) {
   if (!before) return "a sensor's first value";
   const earlier = conversions.filter(({ timeUs, reads }) => timeUs < wrong.timeUs && reads > 0).slice(-LOOK_BACK);
   const near = (celsius, margin) => Math.abs(celsius - wrong.celsius) <= margin;
-  const unseen = earlier.filter(
-    ({ timeUs }) => timeUs > before.timeUs && timeUs > lookedUs - (wrong.timeUs - wrong.startUs),
-  );
+  const unseen = readUnseen.filter(({ timeUs }) => timeUs > before.timeUs && timeUs < wrong.timeUs);
   if ([before, ...unseen].some(({ celsius }) => near(celsius, limit))) return 'a wrong value within the jump limit';
   if (earlier.some(({ celsius }) => near(celsius, limit / 5))) return 'a wrong value that repeats';
   if (endsARamp([wrong], earlier, limit)) return 'wrong values that line up as a ramp';

@@ -9,6 +9,8 @@ import { AGE_SLACK_US, AGE_TICK_US, inSeconds, NEVER_GOOD_AGE, RETURN_US } from 
 
 const SETTINGS = [blocks.channelSetting, blocks.busSetting, blocks.general];
 const FLOAT_ERROR = 1e-3;
+/** From the command to the last byte. */
+const READ_US = 20_000;
 /** A setting applies from the next reading, which may itself be held back for a conversion or two. */
 const SETTING_LAG_US = 4 * SECOND_US;
 /** The conversions by which a sensor earns its value back take no longer than this on any bus. */
@@ -158,7 +160,8 @@ export class Thermometers {
     if (source.fault && source !== before) {
       const limit = Math.max(...this.jumpLimit.since(claimedUs - SETTING_LAG_US));
       const hasProof = sensor.hasAlarmFlag || !this.logs.isSilent(sensor, source.startUs);
-      const excuse = wrongValueExcuse(sensor, hasProof, source, before, this.lookedUs, limit);
+      const readUnseen = this.logs.readSince(sensor, this.lookedUs - READ_US);
+      const excuse = wrongValueExcuse(sensor, hasProof, source, before, readUnseen, limit);
       if (excuse) watch.excuse(excuse);
       else watch.find('wrong temperature', subject, `gave ${value} °C at a true ${source.trueCelsius.toFixed(2)} °C`);
     }
@@ -205,8 +208,11 @@ export class Thermometers {
       watch.find('stale and good', subject, `is good at the age of ${age / 10} s`);
     }
     if (sensor.starved === 'wrong_value') {
-      const results = this.logs.results(sensor).filter(({ startUs }) => startUs > channel.boundUs);
-      if (keepsContradictingItself(results, Math.max(...this.jumpLimit.since(0))))
+      const limit = Math.max(...this.jumpLimit.since(0));
+      // The board has surely judged the first, and at most the second.
+      const lists = [this.logs.results(sensor), this.logs.readSince(sensor, 0)];
+      const sinceBound = (list) => list.filter(({ startUs }) => startUs > channel.boundUs);
+      if (lists.every((list) => keepsContradictingItself(sinceBound(list), limit)))
         watch.find('contradicts itself', subject, `is good with ${value} °C`);
     }
     const { alarmLow, alarmHigh } = this.settings[index];

@@ -283,8 +283,15 @@ const LOGIC = [
     'the counting of a missed Convert T as a turn in vain',
     `${THERMOMETER}/verdict.ts`,
     ['sensor.noteVainTurn();\n    return sensor.fail', 'return sensor.fail'],
-    ['stopConverting', 'command'],
+    plants.STOPPED_BESIDE_A_PARASITE,
     'stale and good',
+  ),
+  mutant(
+    'the further trials of a flag',
+    `${THERMOMETER}/proof.ts`,
+    ['++sensor.tries < TRIALS', '++sensor.tries < 2'],
+    plants.SLOW_CLONES_THAT_STOP,
+    'older than its age',
   ),
   mutant(
     "a tank's time limit",

@@ -219,3 +219,19 @@ export const POLLS_NEVER_WHOLE = {
     ...glitches(63, 3, 0.57),
   ],
 };
+
+/** A late conversion turns the flag while the limits are tried, as in a part whose flag proves nothing. */
+export const SLOW_CLONES_THAT_STOP = {
+  buses: FOUR_BUSES.map((bus) => ({ devices: sensors(6, { clone: 'A3' }, 6 * bus) })),
+  events: [
+    ...warming(sensors(24)),
+    ...sensors(24).map(({ rom }, place) => ({ at: 3, device: rom, conversion_ms: 780 + 3 * place })),
+    ...stopping(sensors(24), 30),
+  ],
+};
+
+/** A bulk conversion takes them along before their own Convert T has failed four times. */
+export const STOPPED_BESIDE_A_PARASITE = {
+  buses: [{ devices: [...sensors(28), ...sensors(1, { parasite: true }, 28)] }],
+  events: [...warming(sensors(28)), ...stopping(sensors(28), 8)],
+};
