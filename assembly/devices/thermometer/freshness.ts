@@ -90,9 +90,9 @@ export function isFresh(sensor: Thermometer, signature: i32): bool {
   const proof: i32 = sensor.proof;
   // What has changed the bytes may have turned the flag since it was looked at, so the next proof starts afresh.
   if (changed && proof == Proof.Awaited) sensor.proof = <u8>Proof.None;
-  if (sensor.mayBeCoarse) {
+  if (sensor.mayBeCoarse && (changed || proof == Proof.Given)) {
     sensor.mayBeCoarse = false;
-    if (changed) return doubt(sensor);
+    return doubt(sensor);
   }
   // Writing the mark hides a reset that came just before.
   if (changed && sensor.markIsNew && holdsPowerOnValue(sensor)) sensor.proven = false;

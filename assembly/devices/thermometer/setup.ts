@@ -76,7 +76,7 @@ function finishSetup(sensor: Thermometer, bytes: usize, reading: Reading, marked
   if (sensor.command != R.COMMAND_CODE_MEASURE_CONVERSION) sensor.endCommand(marked);
   if (!marked) sensor.userBytes = sensor.storedBytes;
   const isFiner = reading.resolutionBits > <i32>sensor.resolutionBits;
-  if (isFiner && sensor.mayLag && sensor.attempts == 0) sensor.mayBeCoarse = sensor.hasLast;
+  if (isFiner && sensor.mayLag) sensor.mayBeCoarse = sensor.hasLast;
   // What is known of its conversions holds on, unless it may have been reset or converts otherwise.
   if (sensor.resolutionBits != reading.resolutionBits) sensor.forgetConversions();
   // Beyond 12 bits, the recall has overwritten the last two of its temperature.

@@ -52,7 +52,9 @@ function keepValue(sensor: Thermometer): bool {
 /** False if it needs another conversion at once. */
 function publish(sensor: Thermometer, bytes: usize, reading: Reading): bool {
   const readyUs = sensor.readyUs;
-  if (!isFresh(sensor, signatureOf(bytes))) return keepValue(sensor);
+  const mayBeCoarse = sensor.mayBeCoarse;
+  // A result that is dropped for its resolution is the master's doing, and no turn in vain.
+  if (!isFresh(sensor, signatureOf(bytes))) return mayBeCoarse == sensor.mayBeCoarse && keepValue(sensor);
   if (!sensor.liveCount) sensor.liveCount = sensor.model != R.CHANNEL_DETAIL_MODEL_DS18S20 && showsLiveCount(bytes);
   const waitMs = word(R.CHANNEL_DETAIL_CONVERSION_TIME + sensor.detail);
   dateConversion(sensor, waitMs);

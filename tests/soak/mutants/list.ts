@@ -45,7 +45,7 @@ const LOGIC = [
   mutant(
     'the judging of unchanged bytes',
     `${THERMOMETER}/verdict.ts`,
-    ['if (!isFresh(sensor, signatureOf(bytes))) return keepValue(sensor);', 'isFresh(sensor, signatureOf(bytes));'],
+    ['if (!isFresh(sensor, signatureOf(bytes)))', 'if (!isFresh(sensor, signatureOf(bytes)) && false)'],
     ['stopConverting'],
     'wrong temperature',
   ),
@@ -292,6 +292,13 @@ const LOGIC = [
     ['++sensor.tries < TRIALS', '++sensor.tries < 2'],
     plants.SLOW_CLONES_THAT_STOP,
     'older than its age',
+  ),
+  mutant(
+    'the dropping of a result that may be coarse',
+    `${THERMOMETER}/setup.ts`,
+    ['if (isFiner && ', 'if (false && '],
+    plants.RESOLUTION_RAISED,
+    'wrong temperature',
   ),
   mutant(
     "a tank's time limit",

@@ -235,3 +235,12 @@ export const STOPPED_BESIDE_A_PARASITE = {
   buses: [{ devices: [...sensors(28), ...sensors(1, { parasite: true }, 28)] }],
   events: [...warming(sensors(28)), ...stopping(sensors(28), 8)],
 };
+
+/** A slow conversion that began at 9 bits ends after the resolution has been raised. */
+export const RESOLUTION_RAISED = {
+  buses: [{ devices: sensors(1, { conversion_ms: 1320, clone: 'D' }) }],
+  events: [
+    ...warming(sensors(1)),
+    ...times(40, 3, 0.83).map((at, count) => write(at, 'channelSetting.resolution', [count % 2 ? 12 : 9])),
+  ],
+};
