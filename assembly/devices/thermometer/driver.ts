@@ -11,7 +11,16 @@ import { beginWait, MAX_CONVERSION_MS, pauseMeasuring, takePolledTime, wantsMeas
 import { planReadBefore, takeReadBefore } from './dating';
 import { decodeScratchpad } from './decode';
 import { configFor } from './ds18b20';
-import { askFlag, doubtSilence, planProof, showAlarmAnswer, takeFlag, trialMark, trialWritten } from './proof';
+import {
+  askFlag,
+  asksAfterRead,
+  doubtSilence,
+  planProof,
+  showAlarmAnswer,
+  takeFlag,
+  trialMark,
+  trialWritten,
+} from './proof';
 import {
   answersLow,
   CONVERT_T,
@@ -136,6 +145,7 @@ function scratchpadRead(sensor: Thermometer, bytes: usize): void {
   const quality = checkScratchpad(bytes);
   if (quality != R.QUALITY_GOOD) return sensor.fail(quality);
   if (sensor.needsRereading(bytes)) return;
+  if (sensor.proof == Proof.Silent && asksAfterRead(sensor, signatureOf(bytes))) return;
   const reading = changetype<Reading>(READING);
   decodeScratchpad(sensor.variant, bytes, reading);
   if (sensor.phase == Phase.ReadResult) judgeConversion(sensor, bytes, reading);

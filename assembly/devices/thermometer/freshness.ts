@@ -4,13 +4,11 @@ import { word } from '../../registers/image';
 import * as R from '../../registers/map';
 import { considerMeasuring, holdsPowerOnValue, mayBeSlow } from './conversion-time';
 import { allowForCutPoll, allowForLag, dateRepeat } from './dating';
-import { provesEach } from './proof';
+import { FAILED_PROOFS, provesEach } from './proof';
 import { Proof, Thermometer } from './thermometer';
 
 /** A temperature is on the move while its changes are at most so many reads apart. */
 const MOVING_READS: u8 = 8;
-/** One lost command is no fault. */
-const FAILED_PROOFS: u8 = 2;
 
 /** Takes the new signature, and says whether it differs. */
 function noteChange(sensor: Thermometer, signature: i32): bool {
@@ -112,7 +110,7 @@ export function isFresh(sensor: Thermometer, signature: i32): bool {
     if (!changed) sensor.moving = false;
     return accept(sensor, true);
   }
-  if (sensor.acknowledged) sensor.needsMeasuring = true;
+  if (sensor.acknowledged && proof == Proof.Awaited) sensor.needsMeasuring = true;
   sensor.suspectRepeats();
   return doubt(sensor);
 }

@@ -16,6 +16,8 @@ const ALWAYS_ALARM: u16 = 0x817e;
 const NEVER_ALARM: u16 = 0x7e81;
 /** The first guess may be wrong, and a slow conversion may end during the next. */
 const TRIALS: u8 = 4;
+/** One lost command is no fault. */
+export const FAILED_PROOFS: u8 = 2;
 /** A proof takes about 60 ms of the bus. A sampling period with this many ticks for each sensor has room for one each time. */
 const ROOMY_TICKS: i32 = 2;
 /** Otherwise steady sensors take turns, the more seldom the more there are. */
@@ -91,20 +93,36 @@ function mustAskAgain(sensor: Thermometer): bool {
   return false;
 }
 
+function takeFlagAfter(sensor: Thermometer, turned: bool): void {
+  // One that keeps failing its proofs gives a broken contact many chances, so it is worth a second asking.
+  const isSuspect = sensor.attempts >= FAILED_PROOFS;
+  const isFirstSilence = isSuspect && turned && sensor.alarmFlag && sensor.proof != Proof.Silent;
+  sensor.phase = Phase.ReadResult;
+  // A sensor that is cut off is silent too, so it must answer straight after.
+  if (turned && sensor.alarmFlag) sensor.dueUs = AT_ONCE;
+  sensor.proof = <u8>(isFirstSilence ? Proof.Silent : turned ? Proof.Given : Proof.Awaited);
+  if (sensor.proof == Proof.Given) sensor.alarmFlag = !sensor.alarmFlag;
+}
+
+/** For the read after a first silence, for which a broken contact may have closed. True if the flag is asked again. */
+export function asksAfterRead(sensor: Thermometer, signature: i32): bool {
+  if (signature != sensor.signature) {
+    takeFlagAfter(sensor, true);
+    return false;
+  }
+  sensor.phase = Phase.FlagAfter;
+  sensor.dueUs = AT_ONCE;
+  return true;
+}
+
 export function takeFlag(sensor: Thermometer): void {
   if (mustAskAgain(sensor)) {
     sensor.dueUs = AT_ONCE;
     return;
   }
   const turned = sensor.wire!.pass.arrived != sensor.alarmFlag;
+  if (sensor.phase == Phase.FlagAfter) return takeFlagAfter(sensor, turned);
   if (turned) sensor.alarmFlag = !sensor.alarmFlag;
-  if (sensor.phase == Phase.FlagAfter) {
-    if (turned) sensor.proof = <u8>Proof.Given;
-    sensor.phase = Phase.ReadResult;
-    // A sensor that is cut off is silent too, so it must answer straight after.
-    if (turned && !sensor.alarmFlag) sensor.dueUs = AT_ONCE;
-    return;
-  }
   sensor.dueUs = AT_ONCE;
   if (!turned) {
     sensor.proof = <u8>Proof.Awaited;
@@ -121,11 +139,10 @@ export function takeFlag(sensor: Thermometer): void {
 
 /** For a transaction that has failed: the silence before it may have been the same fault. */
 export function doubtSilence(sensor: Thermometer): void {
-  if (sensor.phase != Phase.ReadResult || sensor.proof != Proof.Given || !sensor.hasAlarmFlag || sensor.alarmFlag)
-    return;
-  sensor.alarmFlag = true;
-  sensor.proof = <u8>Proof.Awaited;
-  sensor.phase = Phase.FlagAfter;
+  const wasSilent = sensor.proof == Proof.Given && sensor.hasAlarmFlag && !sensor.alarmFlag;
+  if (sensor.proof != Proof.Silent && !(wasSilent && sensor.phase == Phase.ReadResult)) return;
+  sensor.proof = <u8>Proof.Void;
+  sensor.phase = Phase.ReadResult;
 }
 
 /** As the sensor itself would judge its last value by these limits. */

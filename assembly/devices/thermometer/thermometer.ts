@@ -52,6 +52,10 @@ export const enum Proof {
   /** The alarm flag has yet to turn. */
   Awaited,
   Given,
+  /** It has turned to silence, which is yet to be heard again after a read. */
+  Silent,
+  /** The flag was silent, and so was the sensor just after. */
+  Void,
 }
 
 const QUICK_CONVERSION_MS: u16 = 200;

@@ -114,6 +114,6 @@ export function judgeConversion(sensor: Thermometer, bytes: usize, reading: Read
   sensor.acknowledged = sensor.rested = sensor.markIsNew = sensor.pollMayBeCut = false;
   if (!sensor.markIsOld) sensor.flagIsOurs = false;
   // A proof that has failed is tried again as it stands.
-  if (sensor.proof == Proof.Given || sensor.mayRest || !sensor.doubted) sensor.proof = <u8>Proof.None;
+  if (sensor.proof != Proof.Awaited || sensor.mayRest || !sensor.doubted) sensor.proof = <u8>Proof.None;
   planNext(sensor);
 }

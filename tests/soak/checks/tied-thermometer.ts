@@ -41,6 +41,7 @@ export class TiedThermometer {
     const image = new Image(board);
     const isGood = image.getOne('channelQuality', this.channel) === Quality.good;
     if (isGood !== (this.lostUs === Infinity)) this.look(image);
+    else if (isGood) this.celsius.add(this.watch.nowUs, image.getOne('temperatureFloat', this.channel));
   }
 
   look(image = this.watch.image) {

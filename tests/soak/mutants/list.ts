@@ -52,7 +52,7 @@ const LOGIC = [
   mutant(
     'the proof of a conversion',
     `${THERMOMETER}/proof.ts`,
-    ['if (turned) sensor.proof =', 'sensor.proof ='],
+    ['turned ? Proof.Given : Proof.Awaited', 'Proof.Given'],
     ['stopConverting'],
     'older than its age',
   ),
@@ -299,6 +299,13 @@ const LOGIC = [
     ['if (isFiner && ', 'if (false && '],
     plants.RESOLUTION_RAISED,
     'wrong temperature',
+  ),
+  mutant(
+    'the second silence of a flag, after a read',
+    `${THERMOMETER}/proof.ts`,
+    ['isFirstSilence ? Proof.Silent : ', ''],
+    plants.STOPPED_WITH_BROKEN_CONTACTS,
+    'older than its age',
   ),
   mutant(
     "a tank's time limit",

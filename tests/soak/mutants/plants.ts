@@ -238,9 +238,25 @@ export const STOPPED_BESIDE_A_PARASITE = {
 
 /** A slow conversion that began at 9 bits ends after the resolution has been raised. */
 export const RESOLUTION_RAISED = {
-  buses: [{ devices: sensors(1, { conversion_ms: 1320, clone: 'D' }) }],
+  buses: [{ devices: sensors(1, { clone: 'D' }) }],
   events: [
+    { at: 0, device: romOf(0), conversion_ms: 1320 },
     ...warming(sensors(1)),
     ...times(40, 3, 0.83).map((at, count) => write(at, 'channelSetting.resolution', [count % 2 ? 12 : 9])),
+  ],
+};
+
+/** They have stopped converting, and a contact that keeps breaking silences their flags. */
+export const STOPPED_WITH_BROKEN_CONTACTS = {
+  buses: FOUR_BUSES.map((bus) => ({ devices: QUIET_PARASITES.slice(3 * bus, 3 * bus + 3) })),
+  events: [
+    ...stopping(QUIET_PARASITES, 3),
+    { at: 4, reboot: true, sensors_stay_powered: true },
+    ...QUIET_PARASITES.flatMap(({ rom }, place) =>
+      times(9, 5.5 + 0.07 * place, 3.7).flatMap((at) => [
+        { at, device: rom, broken_ground: true },
+        { at: at + 0.7, device: rom, broken_ground: false },
+      ]),
+    ),
   ],
 };
