@@ -27,6 +27,8 @@ export class BusLogs {
   readonly restUs = new Map();
   /** By sensor: its latest reads that were the first after a Convert T. */
   readonly turnsUs = new Map();
+  /** By sensor: when each of its set-ups began. */
+  readonly setUpsUs = new Map();
   /** By sensor: `{ us, isResult }` for each read. A result is one for the temperature, that nothing spoilt. */
   private readonly reads = new Map();
 
@@ -37,6 +39,7 @@ export class BusLogs {
       let [wasAsked, isSettingUp] = [false, false];
       this.turnsUs.set(sensor, []);
       this.reads.set(sensor, []);
+      this.setUpsUs.set(sensor, []);
       sensor.command = (code) => {
         if (code === CONVERT_T) {
           this.restUs.set(sensor, watch.nowUs - this.readUs.get(sensor));
@@ -47,6 +50,7 @@ export class BusLogs {
           wasAsked = false;
           this.reads.get(sensor).push({ us: watch.nowUs, isResult: !isSettingUp && this.carries(sensor) });
         }
+        if (code === RECALL_EEPROM) this.setUpsUs.get(sensor).push(watch.nowUs);
         if (code !== READ_SCRATCHPAD) isSettingUp = code === WRITE_SCRATCHPAD || code === RECALL_EEPROM;
         return command(code);
       };

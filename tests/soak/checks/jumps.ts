@@ -63,9 +63,9 @@ export function lastDisagreementUs(conversions, limit) {
   return place < 0 ? 0 : read[place + 1].timeUs;
 }
 
-/** After such a step it may take five conversions in agreement to be believed. */
-export const isEarningTrust = (conversions, sinceUs) =>
-  conversions.filter(({ timeUs, reads }) => timeUs >= sinceUs && reads > 0).length <= TRUSTED_AFTER;
+/** After such a step it may take five conversions in agreement to be believed. A set-up may read one, and drop the next. */
+export const isEarningTrust = (conversions, sinceUs, setUps) =>
+  conversions.filter(({ timeUs, reads }) => timeUs >= sinceUs && reads > 0).length <= TRUSTED_AFTER + 2 * setUps;
 
 export function keepsContradictingItself(results, limit) {
   // The latest may not have been judged yet.

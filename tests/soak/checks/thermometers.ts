@@ -230,7 +230,9 @@ export class Thermometers {
     const calmUs = Math.min(watch.troubles.deviceCalmUs(sensor), watch.nowUs - Math.max(boundUs, rushedUs));
     if (calmUs < RETURN_US || calmUs < watch.buses.returnUs(sensor)) return;
     const earningUs = Math.min(calmUs, watch.nowUs - jumpUs);
-    if (earningUs < EARNING_US && isEarningTrust(sensor.conversions, watch.nowUs - earningUs)) return;
+    const sinceUs = watch.nowUs - earningUs;
+    const setUps = this.logs.setUpsUs.get(sensor).filter((us) => us > sinceUs).length;
+    if (earningUs < EARNING_US && isEarningTrust(sensor.conversions, sinceUs, setUps)) return;
     if (!sensor.hasAlarmFlag && sensor.conversions.slice(-8).some(({ celsius }) => POWER_ON_CELSIUS.includes(celsius)))
       return;
     const text = `has quality ${watch.image.get('channelQuality', index)} after ${inSeconds(calmUs)} without a fault`;
