@@ -21,6 +21,7 @@ export function requestBulk(bus: Bus, routine: BulkRoutine): void {
   let branch = TRUNK;
   do bulk.branches |= (<u64>1) << branch;
   while ((branch = nextBranch(bus.index, branch)) != TRUNK);
+  bulk.commandedBranches = bulk.branches;
   bus.wire.setFlag(R.BUS_FLAGS_BULK_PENDING, true);
 }
 
@@ -63,6 +64,7 @@ export function startBulk(bus: Bus): void {
   const branch = waiting ? <i32>ctz(later ? later : waiting) : TRUNK;
   bus.wire.link.branch = bulk.lastBranch = branch;
   bulk.branches &= ~((<u64>1) << branch);
+  bulk.commandedBranches &= bulk.branches;
   bulk.awaited = bulk.branches != 0;
   bulk.routine.start(bus.wire);
 }
@@ -71,7 +73,7 @@ export function startBulk(bus: Bus): void {
 export function continueBulk(bus: Bus, outcome: Outcome): bool {
   const bulk = bulks.at(bus.index);
   if (bulk.routine.finish(bus.wire, outcome)) return true;
-  if (bulk.branches && (bulk.commanded || !bulk.cyclic)) {
+  if (bulk.cyclic ? bulk.commandedBranches : bulk.branches) {
     bulk.dueUs = min(bulk.dueUs, afterMs(TURN_MS_FOR_EACH_CHANNEL * bus.wire.channelCount));
   }
   return false;

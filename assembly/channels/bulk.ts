@@ -29,6 +29,8 @@ export class Bulk {
   joinedUs: i64;
   /** A bit for the trunk and for each branch that waits. One command reaches only one of them, so they take turns. */
   branches: u64;
+  /** Those of them that a command has yet to reach. On a bus that converts together, others always wait. */
+  commandedBranches: u64;
   lastBranch: i32;
   /** Set by whoever asks for one. */
   routine: BulkRoutine;

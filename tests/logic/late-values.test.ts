@@ -186,6 +186,20 @@ describe('sound thermometers', () => {
     }
   });
 
+  it('on branches that convert in turn end a commanded conversion, and leave the search its turn', async () => {
+    const onBranches = ['main', 'aux'].map((branch, serial) => ({
+      rom: romOf(serial),
+      parasite: true,
+      coupler,
+      branch,
+    }));
+    const rig = await boot(oneBus([{ rom: coupler }, ...onBranches, { rom: other }, { rom, connected: false }]), 6);
+    rig.command(Command.bulkConvert);
+    rig.until(() => !rig.has('bus.flags', 'bulkPending'), 8);
+    rig.apply({ device: rom, connected: true });
+    rig.until(() => rig.quality(rom) === Quality.good, 10);
+  });
+
   it('on a branch are not reset by the numbering of a chain on the trunk', async () => {
     const chain = [2, 1].map((position) => ({ rom: romOf(position, 0x42) }));
     const rig = await boot(oneBus([{ rom: coupler }, ...chain, { rom, parasite: true, coupler, branch: 'aux' }]), 5);
