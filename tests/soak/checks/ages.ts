@@ -48,7 +48,9 @@ function isRepeat({ sensor, source }) {
 function wasOnTheMove({ sensor, source, boundUs }) {
   const read = sensor.conversions.filter(({ startUs, reads }) => startUs > boundUs && reads > 0);
   const [first, second, third] = read.slice(0, read.indexOf(source) + 1).slice(-3);
-  return third !== undefined && (second.celsius - first.celsius) * (third.celsius - second.celsius) > 0;
+  // Less than a count may be no more than a change of resolution, which can leave the bytes as they were.
+  if (!third || Math.abs(third.celsius - second.celsius) < 2 ** (8 - third.bits)) return false;
+  return (second.celsius - first.celsius) * (third.celsius - second.celsius) > 0;
 }
 
 /** Why nothing on the wire showed that the channel's value is older than `claimedUs`, if nothing did. */

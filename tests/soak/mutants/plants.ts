@@ -4,7 +4,7 @@ import { toHex } from '../../../host/input/rom.js';
 import { addressOf, Command, romOf, romWords, sensors, wideWords } from '../../logic/rig.js';
 import { writeFrame } from '../frames.js';
 
-/** As long as each is run. */
+/** As long as a hunt runs each. */
 const WARMING_SECONDS = 40;
 
 const write = (at, path, words, index = 0) => ({ at, send: toHex(writeFrame(addressOf(path, index), words)) });
@@ -53,11 +53,12 @@ export const SLOW_BETWEEN_SAMPLES = {
 const QUIET_PARASITES = sensors(12, { parasite: true });
 /** No bytes change after the restart, so only a flag that noise has silenced could make them pass for new. */
 export const STOPPED_IN_NOISE = {
+  seed: 2,
   buses: FOUR_BUSES.map((bus) => ({ devices: QUIET_PARASITES.slice(3 * bus, 3 * bus + 3) })),
   events: [
     ...stopping(QUIET_PARASITES, 3),
     { at: 4, reboot: true, sensors_stay_powered: true },
-    ...FOUR_BUSES.map((bus) => ({ at: 4, bus: bus + 1, bit_error_rate: 0.001 })),
+    ...FOUR_BUSES.map((bus) => ({ at: 4, bus: bus + 1, bit_error_rate: 0.003 })),
   ],
 };
 
