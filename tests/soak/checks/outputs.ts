@@ -43,7 +43,8 @@ class Rule {
     const read = (address) => (address === 0 ? 0 : (board.peek(address, 1)[0] << 16) >> 16);
     const values = [read(this.setting.source), read(this.setting.subtract)];
     const isStrangers = [this.setting.source, this.setting.subtract].map((address) => chosen.isStrangers(address));
-    const isLost = values.includes(NO_VALUE) || isStrangers.includes(true) || this.sawBriefLoss();
+    const isLost = values.includes(NO_VALUE) || isStrangers.includes(true);
+    if (!isLost && this.sawBriefLoss()) this.shown.add(nowUs, null);
     // Two values that have both changed since the last sample did so one after the other.
     const before = this.values ?? values;
     const bothChanged = values.every((value, place) => value !== before[place]);
