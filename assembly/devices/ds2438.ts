@@ -1,6 +1,6 @@
 // The DS2438 battery monitor. One converter serves VDD and VAD, so a cycle has two halves, each ending in a read.
 // The configuration acts from the scratchpad and a recall may undo it, so it is checked before each recall.
-import { Channel } from '../channels/channel';
+import { AT_ONCE, Channel } from '../channels/channel';
 import { createDriver } from '../channels/driver';
 import { createTable } from '../core/arena';
 import { afterMs, nowUs } from '../core/clock';
@@ -54,11 +54,16 @@ const CONFIG_BITS: i32 = 0x0f;
 const BUSY_BITS: i32 = 0x50;
 /** 10 ms by the datasheet. */
 const CONVERSION_MS: i32 = 12;
+/** Read slots for as long, at the shortest slot. */
+const CONVERSION_BYTES: i32 = 25;
 const COUNTS_PER_DEGREE: i32 = 32;
 const MAX_VOLTAGE_COUNTS: i32 = 0x3ff;
 /** The temperature and the voltage. */
 const RESULT_BYTES: i32 = 4;
 const MIN_CYCLE_MS: i32 = 700;
+/** It hurries once its value is this far past its sampling period, and it has been kept waiting this long. */
+const LATE_TICKS: i32 = 20;
+const LONG_WAIT_US: i32 = 250_000;
 /** In %. Sensors differ by up to 8; one that is unplugged or shorted to its supply is over 20 beyond the scale. */
 const HUMIDITY_TOLERANCE: f32 = 10;
 
@@ -69,6 +74,8 @@ class Monitor extends Channel {
   supplyMv: i32;
   /** The last cycle gave 0 V, with no other sign of a reset. */
   wasBlank: bool;
+  /** It keeps the bus for the rest of its cycle. On a slow bus each of its waits would cost a bulk conversion's time. */
+  hurries: bool;
 }
 
 function commandOf(monitor: Monitor): i32 {
@@ -79,16 +86,23 @@ function configOf(monitor: Monitor): i32 {
   return monitor.config | (monitor.phase < Phase.SelectInput ? MEASURE_SUPPLY : 0);
 }
 
+/** At start-up every device is waiting, and none goes first. */
+function isLate(monitor: Monitor): bool {
+  return monitor.quality != R.QUALITY_STARTING && word(monitor.ageAddress) > monitor.wire!.samplingPeriod + LATE_TICKS;
+}
+
 function start(monitor: Monitor, transaction: Transaction): bool {
   const command = commandOf(monitor);
   const converts = command == CONVERT_T || command == CONVERT_V;
+  if (nowUs - monitor.dueUs > LONG_WAIT_US && isLate(monitor)) monitor.hurries = true;
   transaction.command(monitor.rom, command);
   if (!converts) transaction.put(0);
   if (command == WRITE_SCRATCHPAD) {
     // Ones over the old results, or a recall that was lost would give the last voltage as this one.
     for (let index = 0; index <= RESULT_BYTES; index++) transaction.put(index ? 0xff : configOf(monitor));
   }
-  transaction.run(command == READ_SCRATCHPAD ? SCRATCHPAD_BYTES : <i32>converts);
+  const busyBytes = monitor.hurries ? CONVERSION_BYTES : 1;
+  transaction.run(command == READ_SCRATCHPAD ? SCRATCHPAD_BYTES : converts ? busyBytes : 0);
   return true;
 }
 
@@ -181,7 +195,9 @@ function finish(monitor: Monitor, transaction: Transaction): void {
     }
   }
   monitor.phase = phase == Phase.ReadInput ? Phase.SelectSupply : phase + 1;
+  if (monitor.hurries) monitor.dueUs = AT_ONCE;
   if (phase != Phase.ReadInput) return;
+  monitor.hurries = false;
   monitor.dueUs = monitor.convertUs + MIN_CYCLE_MS * 1000;
   monitor.restUntilNextSample();
 }

@@ -31,6 +31,16 @@ describe('a bus with parasites whose queue never empties', () => {
     expect(rig.watch(() => rig.get('channelQuality'), 8)).toEqual([Quality.good]);
   });
 
+  it('keeps eight DS2438s young while every poll of the bus runs to its limit', async () => {
+    const monitors = Array.from({ length: 8 }, (_, serial) => ({ rom: romOf(serial, 0x26), input_volts: 2 }));
+    const rig = await boot(oneBus([...sensors(24), ...monitors]), 1);
+    for (let channel = 0; channel < 24; channel++) rig.set('channelSetting.polling', 1, channel);
+    rig.apply({ device: romOf(0), conversion_ms: 3750 });
+    rig.advance(6);
+    const oldest = () => Math.max(...monitors.map((_, index) => rig.get('monitor.age', index)));
+    expect(Math.max(...rig.watch(oldest, 20))).toBeLessThanOrEqual(60);
+  });
+
   it('finds a new sensor while all the others fail', async () => {
     const failing = sensors(40, { unreadable: true });
     const rig = await boot(oneBus([...failing, { rom: romOf(50), connected: false }]), 0);
