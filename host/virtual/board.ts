@@ -51,6 +51,9 @@ export class VirtualBoard {
   /** Hears what the console prints. Lines end in CR LF. */
   onConsole?: (text: string) => void;
 
+  /** Hears each restart that is not a return of the power, before the chip starts again. */
+  onRestart?: () => void;
+
   /** Where its Bluetooth advertisements are heard, and a phone can connect. */
   readonly air: Air;
 
@@ -241,6 +244,7 @@ export class VirtualBoard {
 
   private reset(resetCause: number): void {
     this.halt();
+    this.onRestart?.();
     this.boot(resetCause);
   }
 

@@ -27,6 +27,7 @@ export async function judgePlant(source, seconds, makeBoard = virtualBoard(), { 
   const plant = new Plant(parsePlant(source));
   const watch = new Watch(await makeBoard(plant), timing);
   watch.checks = CHECKS.map((Check) => new Check(watch));
+  watch.board.onRestart = () => watch.noteStart('restart');
   plant.onEvent = (event) => {
     if (!event.send) watch.tell('sampleTruth');
     watch.troubles.hear(event);

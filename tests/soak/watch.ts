@@ -59,7 +59,7 @@ export class Watch {
     for (const check of this.checks) check[hook]?.(...details);
   }
 
-  /** `cause` is `power`, `command` or `perhaps`. */
+  /** `cause` is `power` or `restart`. */
   noteStart(cause, atUs = this.nowUs) {
     this.startedUs = atUs + this.bootUs;
     this.tell('started', cause);

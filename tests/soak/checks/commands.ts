@@ -30,7 +30,8 @@ export class Commands {
   constructor(private readonly watch) {}
 
   started(cause) {
-    if (cause === 'power') this.last.clear();
+    if (cause !== 'power') return;
+    this.last.clear();
     this.mayRestartUs = this.watch.startedUs;
   }
 
@@ -53,9 +54,8 @@ export class Commands {
     const armed = !last || (!same && last.taken) || nowUs - last.timeUs > REARM_US + REARM_SLACK_US;
     this.last.set(address, { text: `${words}`, timeUs: nowUs, taken: outcome === 'taken' });
     if (address === boardCommand.address && words[0] === restart && !held && outcome !== 'refused') {
-      const isSure = armed && outcome === 'taken';
-      if (isSure) this.mustRestartUs = nowUs;
-      watch.noteStart(isSure ? 'command' : 'perhaps');
+      if (armed && outcome === 'taken') this.mustRestartUs = nowUs;
+      this.mayRestartUs = nowUs + watch.bootUs;
     }
     if (!held || outcome !== 'taken') return;
     watch.count('held commands');

@@ -3,7 +3,7 @@
 //   sampleTruth()             every 25 ms, and before each event
 //   look()                    several times a second while the logic runs, with watch.image fresh
 //   event(event)              before an event of the plant
-//   started(cause)            the board starts again: `power`, `command`, or `perhaps` for one that may be held
+//   started(cause)            the board starts again: `power` or `restart`
 //   writing(request)          a write has reached the board, which has yet to act
 //   written(request, outcome) it was `taken`, `refused`, or is `unknown`
 //

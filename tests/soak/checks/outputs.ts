@@ -213,11 +213,7 @@ export class Outputs {
   }
 
   started(cause) {
-    for (const output of this.outputs) {
-      // If it has not restarted, what was written stands.
-      const doubt = (written) => (cause === 'perhaps' && written ? { ...written, on: undefined } : undefined);
-      [output.coil, output.override] = [doubt(output.coil), doubt(output.override)];
-    }
+    for (const output of this.outputs) output.coil = output.override = undefined;
     this.mayLoseLatches ||=
       cause === 'power' && this.watch.refresh() && this.watch.image.getOne('board.unsavedRecords') > 0;
     this.known = false;

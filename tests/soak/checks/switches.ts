@@ -73,11 +73,9 @@ export class Switches {
     truth.pulses.push({ pins: pulse & ~truth.device.pins.outputs, atUs: this.watch.nowUs });
   }
 
-  started(cause) {
+  started() {
     for (const truth of this.truths.values()) {
-      // If it has not restarted, its commands stand.
-      if (cause === 'perhaps') for (const command of truth.commands) command.takenUs = undefined;
-      else this.supersede(truth, undefined, this.watch.startedUs + SECOND_US);
+      this.supersede(truth, undefined, this.watch.startedUs + SECOND_US);
       truth.pulses = [];
       truth.unjudged = [];
       for (const taking of truth.taken.values()) taking.fromUs = this.watch.startedUs + TAKING_US;

@@ -73,7 +73,7 @@ export class Thermometers {
     const { image, nowUs } = this.watch;
     for (let index = 0; index < CHANNELS; index++) {
       const sensor = this.sensors.get(image.get('binding.rom', index));
-      // It may have been freed and bound again, or the board may have restarted only after the last look.
+      // It may have been freed and bound again since the last look.
       const isAnew = this.channels[index]?.source && image.get('channelAge', index) === NEVER_GOOD_AGE;
       if (isAnew || this.channels[index]?.sensor !== sensor)
         this.channels[index] = sensor && new Channel(sensor, nowUs);
