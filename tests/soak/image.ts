@@ -1,14 +1,19 @@
 // The board's registers at one instant, by name.
 import { blockLength, blocks } from '../../host/registers/index.js';
-import { addressOf, romText } from '../logic/rig.js';
+import { romText } from '../logic/rig.js';
 
 const places = new Map();
 const lastRoms = [];
 const float = new Float32Array(1);
 const floatBits = new Uint32Array(float.buffer);
 
-export const blockAt = (address) =>
-  Object.values(blocks).find((block) => address >= block.address && address < block.address + blockLength(block));
+const blocksByAddress = new Map(
+  Object.values(blocks).flatMap((block) =>
+    Array.from({ length: blockLength(block) }, (_, offset) => [block.address + offset, block]),
+  ),
+);
+
+export const blockAt = (address) => blocksByAddress.get(address);
 
 function placeOf(path) {
   if (!places.has(path)) {
@@ -47,8 +52,9 @@ export class Image {
 
   /** The same, for a large block of which little is needed. */
   getOne(path, index = 0) {
-    const { type } = placeOf(path).field;
-    return decode(type, this.board.peek(addressOf(path, index), type === 'u16' || type === 'i16' ? 1 : 2), 0);
+    const { block, field } = placeOf(path);
+    const count = field.type === 'u16' || field.type === 'i16' ? 1 : 2;
+    return decode(field.type, this.board.peek(block.address + index * block.stride + field.offset, count), 0);
   }
 
   has(path, flag, index = 0) {
