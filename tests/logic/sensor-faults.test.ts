@@ -102,6 +102,17 @@ describe('a jump', () => {
     expect(rig.goodValues(rom, 4)).toEqual([21.5]);
   });
 
+  it('is not confirmed across a conversion that gave no temperature', async () => {
+    const rig = await bootOne({});
+    const { conversions } = rig.plant.thermometer(rom);
+    for (const celsius of [80, 126, 80]) {
+      rig.apply({ device: rom, spike_celsius: celsius });
+      const before = conversions.at(-1);
+      rig.until(() => conversions.at(-1) !== before, 2);
+    }
+    expect(rig.goodValues(rom, 6)).toEqual([21.5]);
+  });
+
   it('that is true is published one conversion later, with no gap', async () => {
     const rig = await bootOne({});
     rig.apply({ device: rom, celsius: 70 });

@@ -36,6 +36,12 @@ function forgiveStep(sensor: Thermometer): void {
   if (sensor.distrust) sensor.distrust--;
 }
 
+/** For a conversion that does not bear the one before it out, as one that gives no temperature does not. */
+export function noteDisagreement(sensor: Thermometer): void {
+  if (sensor.hasCandidate && sensor.disagreements < MAX_DISAGREEMENTS) sensor.disagreements++;
+  sensor.agreements = 0;
+}
+
 /** Takes each fresh conversion. True while its value must be held back. */
 export function isHeldBack(sensor: Thermometer, value: i32): bool {
   const limit = word(R.GENERAL_JUMP_LIMIT) * (UNITS_PER_DEGREE / 10);
@@ -66,10 +72,7 @@ export function isHeldBack(sensor: Thermometer, value: i32): bool {
       if (stays && !sensor.disagreements) forgiveStep(sensor);
       return false;
     }
-  } else {
-    if (sensor.hasCandidate && sensor.disagreements < MAX_DISAGREEMENTS) sensor.disagreements++;
-    sensor.agreements = 0;
-  }
+  } else noteDisagreement(sensor);
   sensor.hasCandidate = true;
   sensor.count(R.CHANNEL_DETAIL_JUMPS);
   return true;

@@ -9,7 +9,7 @@ import { acceptMeasurement, wantsMeasuring } from './conversion-time';
 import { dateConversion } from './dating';
 import { showsLiveCount } from './ds18b20';
 import { isFresh } from './freshness';
-import { isHeldBack } from './jump';
+import { isHeldBack, noteDisagreement } from './jump';
 import { limitBytesOf, signatureOf } from './protocol';
 import { Reading } from './reading';
 import { hundredthsOf, Phase, Proof, Thermometer } from './thermometer';
@@ -61,6 +61,7 @@ function publish(sensor: Thermometer, bytes: usize, reading: Reading): bool {
   const age = sensor.ageOfReading(waitMs);
   if (reading.quality == R.QUALITY_OUT_OF_RANGE || reading.quality == R.QUALITY_PROBE_FAULT) {
     sensor.invalidate(reading.quality);
+    noteDisagreement(sensor);
   } else if (age > <i32>sensor.staleAge && age > sensor.oldestAge) return keepValue(sensor);
   else if (isHeldBack(sensor, reading.temperature)) {
     // The same conversion, read again, must not confirm itself. Where nothing can prove that, one doubt must do.
