@@ -2,10 +2,11 @@
 import { parsePlant, Plant, Random } from '../../host/plant/index.js';
 import { VirtualBoard } from '../../host/virtual/index.js';
 import { CHECKS } from './checks/index.js';
+import { SECOND_US } from './checks/promises.js';
 import { PARTS } from './faults/index.js';
 import { plantOf, writeScenario } from './scenario.js';
 import { PROMPT } from './timing.js';
-import { SECOND_US, Watch } from './watch.js';
+import { Watch } from './watch.js';
 
 /** Well under a conversion, and out of step with everything. */
 const LOOK_GAP_US = [50_000, 350_000];

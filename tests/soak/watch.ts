@@ -1,10 +1,9 @@
 import { blocks } from '../../host/registers/index.js';
 import { BusLogs } from './checks/bus-log.js';
 import { SECOND_US } from './checks/promises.js';
+import { SensorLog } from './checks/sensor-log.js';
 import { Image } from './image.js';
 import { Troubles } from './troubles.js';
-
-export { SECOND_US };
 
 const MAX_FINDINGS = 20;
 
@@ -19,6 +18,8 @@ export class Watch {
   readonly plant;
   readonly troubles;
   readonly buses;
+  /** By thermometer. */
+  readonly sensorLogs;
   /** When the board last started, or will have. */
   startedUs;
   /** What a start and a save may take. */
@@ -37,6 +38,7 @@ export class Watch {
     this.plant = board.plant;
     this.troubles = new Troubles(this.plant);
     this.buses = new BusLogs(this);
+    this.sensorLogs = new Map(this.plant.thermometers.map((sensor) => [sensor, new SensorLog(this, sensor)]));
   }
 
   get nowUs() {

@@ -29,11 +29,11 @@ function plainStaleUs(logs, sensor, sinceUs) {
   );
 }
 
-export function isStale(logs, { sensor, age, refreshedUs }, nowUs) {
+export function isStale(logs, { sensor, log, age, refreshedUs }, nowUs) {
   const ageUs = age * AGE_TICK_US - AGE_SLACK_US;
   if (ageUs < staleUs(0, 0, 0)) return false;
   const sinceUs = nowUs - ageUs - LOOK_BACK_US;
-  const turns = logs.turnsUs.get(sensor).filter((us) => us > refreshedUs && us < nowUs - AGE_SLACK_US).length;
+  const turns = log.turnsBetween(refreshedUs, nowUs - AGE_SLACK_US);
   const allowanceUs = turns < TURNS_TO_GIVE_A_VALUE ? queueAllowanceUs(busWaitUs(logs, sensor, sinceUs)) : 0;
   return ageUs > plainStaleUs(logs, sensor, sinceUs) + allowanceUs;
 }
@@ -67,7 +67,7 @@ export function oldValueExcuse(watch, logs, channel, claimedUs) {
   const periodUs = Math.min(...logs.of(sensor).periodUs.since(source.startUs - LOOK_BACK_US));
   const hasRoom = periodUs >= ROOM_FOR_A_PROOF_US * sensor.bus.devices.length;
   // A shorter gap may be the bus's queue, or a conversion for a neighbour's sake.
-  if (sensor.hasAlarmFlag && hasRoom && logs.restUs.get(sensor) > cycleUs - periodUs) return undefined;
+  if (sensor.hasAlarmFlag && hasRoom && channel.log.restUs > cycleUs - periodUs) return undefined;
   if (isSilent && hadCause && lateUs < proofIntervalUs(sensor.bus.devices.length) + cycleUs)
     return 'a missed Convert T between two proofs';
   const isSlow = [

@@ -1,7 +1,6 @@
 // A channel keeps its sensor until a master says otherwise, and every thermometer gets one.
 import { blocks, CHANNELS, Command, Quality } from '../../../host/registers/index.js';
-import { SECOND_US } from '../watch.js';
-import { PIECES_US, RETURN_US } from './promises.js';
+import { PIECES_US, RETURN_US, SECOND_US } from './promises.js';
 
 const { binding, command } = blocks;
 const WRITE_LAG_US = PIECES_US + SECOND_US;

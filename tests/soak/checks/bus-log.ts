@@ -3,11 +3,6 @@ import { blocks } from '../../../host/registers/index.js';
 import { History } from '../history.js';
 import { AGE_TICK_US, LONGEST_WAIT_US, RETURN_US, returnUs, USUAL_WAIT_US } from './promises.js';
 
-const CONVERT_T = 0x44;
-const READ_SCRATCHPAD = 0xbe;
-/** A read that follows one of these only checks a set-up. */
-const [WRITE_SCRATCHPAD, RECALL_EEPROM] = [0x4e, 0xb8];
-const TURNS_KEPT = 8;
 const { forced } = blocks.busSetting.fields.strongPullUp.values;
 
 class BusLog {
@@ -21,40 +16,9 @@ class BusLog {
 
 export class BusLogs {
   readonly all;
-  /** By sensor: when its scratchpad was last asked for. */
-  readonly readUs = new Map();
-  /** By sensor: the time from the read before its last Convert T to that. */
-  readonly restUs = new Map();
-  /** By sensor: its latest reads that were the first after a Convert T. */
-  readonly turnsUs = new Map();
-  /** By sensor: when each of its set-ups began. */
-  readonly setUpsUs = new Map();
-  /** By sensor: `{ us, isResult }` for each read. A result is one for the temperature, that nothing spoilt. */
-  private readonly reads = new Map();
 
   constructor(private readonly watch) {
     this.all = watch.plant.buses.map((bus) => new BusLog(bus));
-    for (const sensor of watch.plant.thermometers) {
-      const command = sensor.command.bind(sensor);
-      let [wasAsked, isSettingUp] = [false, false];
-      this.turnsUs.set(sensor, []);
-      this.reads.set(sensor, []);
-      this.setUpsUs.set(sensor, []);
-      sensor.command = (code) => {
-        if (code === CONVERT_T) {
-          this.restUs.set(sensor, watch.nowUs - this.readUs.get(sensor));
-          wasAsked = true;
-        } else if (code === READ_SCRATCHPAD) {
-          this.readUs.set(sensor, watch.nowUs);
-          if (wasAsked) this.turnsUs.set(sensor, [...this.turnsUs.get(sensor), watch.nowUs].slice(-TURNS_KEPT));
-          wasAsked = false;
-          this.reads.get(sensor).push({ us: watch.nowUs, isResult: !isSettingUp && this.carries(sensor) });
-        }
-        if (code === RECALL_EEPROM) this.setUpsUs.get(sensor).push(watch.nowUs);
-        if (code !== READ_SCRATCHPAD) isSettingUp = code === WRITE_SCRATCHPAD || code === RECALL_EEPROM;
-        return command(code);
-      };
-    }
   }
 
   of(sensor) {
@@ -69,33 +33,6 @@ export class BusLogs {
 
   longest(name, sensor, sinceUs) {
     return Math.max(...this.since(sensor, sinceUs).flatMap((log) => log[name].since(sinceUs)));
-  }
-
-  private carries(sensor) {
-    const { troubles, plant } = this.watch;
-    return !sensor.firstBitWrong && troubles.calmUs(`bus ${plant.buses.indexOf(sensor.bus) + 1}`) > 0;
-  }
-
-  /** Its conversions that were read for their temperature. */
-  results(sensor) {
-    return this.readAt(
-      sensor,
-      this.reads.get(sensor).filter(({ isResult }) => isResult),
-    );
-  }
-
-  /** Its conversions that were read since then. */
-  readSince(sensor, sinceUs) {
-    return this.readAt(
-      sensor,
-      this.reads.get(sensor).filter(({ us }) => us >= sinceUs),
-    );
-  }
-
-  private readAt(sensor, reads) {
-    return sensor.conversions.filter(({ timeUs }, place, all) =>
-      reads.some(({ us }) => us >= timeUs && !(us >= all[place + 1]?.timeUs)),
-    );
   }
 
   /** Whether it could not, or was not asked to, answer "busy" at some time since then. */

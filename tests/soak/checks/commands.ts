@@ -1,8 +1,7 @@
 // A command that stores or restarts acts once while it is held, and a measured time is never too short.
 import { blocks, CHANNELS, Command } from '../../../host/registers/index.js';
 import { addressOf } from '../../logic/rig.js';
-import { SECOND_US } from '../watch.js';
-import { inSeconds } from './promises.js';
+import { inSeconds, SECOND_US } from './promises.js';
 
 const { boardCommand, command, channelSetting } = blocks;
 const { restart } = boardCommand.fields.code.values;

@@ -5,9 +5,8 @@ import { blocks, NO_VALUE, OUTPUTS, PIN_OUTPUTS } from '../../../host/registers/
 import { addressOf, romText } from '../../logic/rig.js';
 import { History } from '../history.js';
 import { blockAt, Image } from '../image.js';
-import { SECOND_US } from '../watch.js';
 import { ChosenSensors } from './chosen-sensors.js';
-import { RETURN_US } from './promises.js';
+import { RETURN_US, SECOND_US } from './promises.js';
 
 /** From a value's change to the relay's: a tick for the rule, one for the output, and a save in between. */
 const REACTION_US = 350_000;

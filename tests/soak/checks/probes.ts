@@ -2,8 +2,7 @@
 import { FLOATING_MV } from '../../../host/plant/analog.js';
 import { blocks, NO_VALUE, Quality } from '../../../host/registers/index.js';
 import { distanceFrom, History } from '../history.js';
-import { SECOND_US } from '../watch.js';
-import { inSeconds } from './promises.js';
+import { inSeconds, SECOND_US } from './promises.js';
 import { TiedThermometer } from './tied-thermometer.js';
 
 /** Two rounds of four inputs, two of them on an ADS1115: a reading is taken in one and stands through the next. */

@@ -6,8 +6,7 @@ import { blocks, NO_VALUE, OUTPUTS, PIN_OUTPUTS, Quality, SWITCHES } from '../..
 import { History } from '../history.js';
 import { Image } from '../image.js';
 import { romText } from '../../logic/rig.js';
-import { SECOND_US } from '../watch.js';
-import { AGE_SLACK_US, AGE_TICK_US, inSeconds, RETURN_US } from './promises.js';
+import { AGE_SLACK_US, AGE_TICK_US, inSeconds, RETURN_US, SECOND_US } from './promises.js';
 
 /** A write that has begun is finished. */
 const WRITE_US = 60_000;

@@ -1,8 +1,7 @@
 // A good level is one that the water has just had.
 import { NO_VALUE, Quality } from '../../../host/registers/index.js';
 import { distanceFrom, History } from '../history.js';
-import { SECOND_US } from '../watch.js';
-import { AGE_SLACK_US, inSeconds } from './promises.js';
+import { AGE_SLACK_US, inSeconds, SECOND_US } from './promises.js';
 import { TiedThermometer } from './tied-thermometer.js';
 
 /** A level is an average over the last 1.3 s, published every 0.1 s. */

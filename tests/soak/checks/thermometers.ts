@@ -2,10 +2,9 @@
 import { blocks, CHANNELS, NO_VALUE, Quality } from '../../../host/registers/index.js';
 import { History } from '../history.js';
 import { blockAt } from '../image.js';
-import { SECOND_US } from '../watch.js';
 import { isStale, oldValueExcuse } from './ages.js';
 import { isEarningTrust, keepsContradictingItself, lastDisagreementUs, lastJumpUs, wrongValueExcuse } from './jumps.js';
-import { AGE_SLACK_US, AGE_TICK_US, inSeconds, NEVER_GOOD_AGE, RETURN_US } from './promises.js';
+import { AGE_SLACK_US, AGE_TICK_US, inSeconds, NEVER_GOOD_AGE, RETURN_US, SECOND_US } from './promises.js';
 
 const SETTINGS = [blocks.channelSetting, blocks.busSetting, blocks.general];
 const FLOAT_ERROR = 1e-3;
@@ -39,6 +38,7 @@ class Channel {
 
   constructor(
     readonly sensor,
+    readonly log,
     readonly boundUs,
   ) {}
 }
@@ -76,7 +76,7 @@ export class Thermometers {
       // It may have been freed and bound again since the last look.
       const isAnew = this.channels[index]?.source && image.get('channelAge', index) === NEVER_GOOD_AGE;
       if (isAnew || this.channels[index]?.sensor !== sensor)
-        this.channels[index] = sensor && new Channel(sensor, nowUs);
+        this.channels[index] = sensor && new Channel(sensor, this.watch.sensorLogs.get(sensor), nowUs);
     }
     this.noteSettings();
     for (let index = 0; index < CHANNELS; index++) {
@@ -160,7 +160,7 @@ export class Thermometers {
     if (source.fault && source !== before) {
       const limit = Math.max(...this.jumpLimit.since(claimedUs - SETTING_LAG_US));
       const hasProof = sensor.hasAlarmFlag || !this.logs.isSilent(sensor, source.startUs);
-      const readUnseen = this.logs.readSince(sensor, this.lookedUs - READ_US);
+      const readUnseen = channel.log.readSince(this.lookedUs - READ_US);
       const excuse = wrongValueExcuse(sensor, hasProof, source, before, readUnseen, limit);
       if (excuse) watch.excuse(excuse);
       else watch.find('wrong temperature', subject, `gave ${value} °C at a true ${source.trueCelsius.toFixed(2)} °C`);
@@ -210,7 +210,7 @@ export class Thermometers {
     if (sensor.starved === 'wrong_value') {
       const limit = Math.max(...this.jumpLimit.since(0));
       // The board has surely judged the first, and at most the second.
-      const lists = [this.logs.results(sensor), this.logs.readSince(sensor, 0)];
+      const lists = [channel.log.results(), channel.log.readSince(0)];
       const sinceBound = (list) => list.filter(({ startUs }) => startUs > channel.boundUs);
       if (lists.every((list) => keepsContradictingItself(sinceBound(list), limit)))
         watch.find('contradicts itself', subject, `is good with ${value} °C`);
@@ -225,14 +225,13 @@ export class Thermometers {
   }
 
   /** A sensor that has been left in peace reads, whatever the masters do. */
-  private checkMayBeBad(index, { sensor, boundUs, rushedUs, jumpUs }) {
+  private checkMayBeBad(index, { sensor, log, boundUs, rushedUs, jumpUs }) {
     const { watch } = this;
     const calmUs = Math.min(watch.troubles.deviceCalmUs(sensor), watch.nowUs - Math.max(boundUs, rushedUs));
     if (calmUs < RETURN_US || calmUs < watch.buses.returnUs(sensor)) return;
     const earningUs = Math.min(calmUs, watch.nowUs - jumpUs);
     const sinceUs = watch.nowUs - earningUs;
-    const setUps = this.logs.setUpsUs.get(sensor).filter((us) => us > sinceUs).length;
-    if (earningUs < EARNING_US && isEarningTrust(sensor.conversions, sinceUs, setUps)) return;
+    if (earningUs < EARNING_US && isEarningTrust(sensor.conversions, sinceUs, log.setUpsSince(sinceUs))) return;
     if (!sensor.hasAlarmFlag && sensor.conversions.slice(-8).some(({ celsius }) => POWER_ON_CELSIUS.includes(celsius)))
       return;
     const text = `has quality ${watch.image.get('channelQuality', index)} after ${inSeconds(calmUs)} without a fault`;
