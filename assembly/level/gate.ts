@@ -20,6 +20,8 @@ const LEAP_DIVISOR: i32 = 6;
 /** So many spikes in the parts of the kept gates are a loose contact, or interference. */
 const MAX_SPIKES: i32 = 2;
 const KEPT_PARTS_MASK: i32 = (1 << (2 * KEPT_GATES)) - 1;
+/** The parts of the gates on either side of the one that is judged. */
+const NEIGHBOURS_PARTS_MASK: i32 = 0b11_00_11;
 
 @unmanaged
 class Count {
@@ -148,7 +150,9 @@ export class Gate {
       if (difference > 0) longer++;
       else shorter++;
     }
-    if (max(longer, shorter) > JUDGING_GATES) judged.edges = judged.spanUs = 0;
+    // The fault that made a spike may have begun or ended in the gate beside it, which then looks like part of a step.
+    const most = this.spikes & NEIGHBOURS_PARTS_MASK ? JUDGING_GATES - 1 : JUDGING_GATES;
+    if (max(longer, shorter) > most) judged.edges = judged.spanUs = 0;
   }
 
   private average(): void {

@@ -185,6 +185,18 @@ export const PROBES_BACK_WITHIN_A_GATE = {
   ]),
 };
 
+/** Their probes come off for under two gates, at a level where the gate on either side makes no leap. */
+export const PROBES_OFF_ACROSS_THREE_GATES = {
+  tanks: TANKS.map(() => ({ dry_hz: 150_000, full_hz: 13_107.2, percent: 16 })),
+  events: TANKS.flatMap((tank) => [
+    write(0.1 + tank / 10, 'tankSetting.dryFrequency', [...wideWords(1_500_000), ...wideWords(131_072)], tank),
+    ...times(12, 3 + 0.025 * tank, 3.007).flatMap((at) => [
+      { at, tank: tank + 1, fault_hz: 225_000 },
+      { at: at + 0.184, tank: tank + 1, fault_hz: null },
+    ]),
+  ]),
+};
+
 /** Each new conversion would come before the last has been read. */
 export const PULL_UP_TOGGLED = {
   buses: [{ devices: sensors(30) }],

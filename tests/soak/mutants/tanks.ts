@@ -67,6 +67,13 @@ export const TANK_MUTANTS = [
     'wrong level',
   ),
   mutant(
+    'the doubt of a gate beside a spike',
+    'assembly/level/gate.ts',
+    ['this.spikes & NEIGHBOURS_PARTS_MASK', 'false'],
+    plants.PROBES_OFF_ACROSS_THREE_GATES,
+    'wrong level',
+  ),
+  mutant(
     "an analog probe's range",
     'assembly/analog/probe.ts',
     ['-2500;\nconst HIGHEST: f32 = 13_000', '-32_000;\nconst HIGHEST: f32 = 32_000'],
