@@ -1,4 +1,4 @@
-// How old a good temperature may be, and the two ways in which it can be older than its age says.
+// How old a good temperature may be, and the ways in which it can be older than its age says.
 import {
   AGE_SLACK_US,
   AGE_TICK_US,
@@ -63,6 +63,10 @@ export function oldValueExcuse(watch, logs, channel, claimedUs) {
   const isSilent = logs.isSilent(sensor, source.startUs);
   const hadCause = Math.max(nowUs - troubles.deviceCalmUs(sensor), rushedUs) >= source.startUs;
   if (isSilent && hadCause && !sensor.hasAlarmFlag) return 'a missed Convert T of a part that has no proof';
+  const wasCutShort = source.timeUs - source.startUs > Math.min(...waitsUs.since(source.startUs));
+  // Any other parasite that loses its pull-up shows that.
+  if (sensor.parasite && source.fault === 'starved' && wasCutShort && lateUs < cycleUs)
+    return 'a starved parasite that finishes late';
   if (wasOnTheMove(channel) || !isRepeat(channel)) return undefined;
   const periodUs = Math.min(...logs.of(sensor).periodUs.since(source.startUs - LOOK_BACK_US));
   const hasRoom = periodUs >= ROOM_FOR_A_PROOF_US * sensor.bus.devices.length;
