@@ -8,6 +8,7 @@ import { Exception } from '../registers/exception';
 import { romAt, setRom, setWord, stageRom, word } from '../registers/image';
 import * as R from '../registers/map';
 import { Block, blockAt } from '../registers/table';
+import { bulks } from './bulk';
 import { Channel, ROM_WORDS } from './channel';
 import { Driver, Notice } from './driver';
 import { familyFor, findChannel, firstDriver } from './registry';
@@ -36,6 +37,8 @@ export function attach(channel: Channel, wire: Wire): void {
   wire.needsReview = true;
   wire.channelCount++;
   queues.at(wire.index).addFollowUp(channel);
+  // The next bulk conversion waits for its set-up, which would otherwise cost it a cycle.
+  bulks.at(wire.index).joinedUs = nowUs;
   channel.notify(Notice.Attached);
 }
 

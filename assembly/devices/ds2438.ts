@@ -3,7 +3,7 @@
 import { AT_ONCE, Channel } from '../channels/channel';
 import { createDriver } from '../channels/driver';
 import { createTable } from '../core/arena';
-import { afterMs, nowUs } from '../core/clock';
+import { afterMs, nowUs, ticks } from '../core/clock';
 import { checkScratchpad, SCRATCHPAD_BYTES } from '../onewire/scratchpad';
 import { Transaction } from '../onewire/transaction';
 import { divideRounded, fitWord, NO_VALUE, stageWord, word } from '../registers/image';
@@ -64,6 +64,7 @@ const MIN_CYCLE_MS: i32 = 700;
 /** It hurries once its value is this far past its sampling period, and it has been kept waiting this long. */
 const LATE_TICKS: i32 = 20;
 const LONG_WAIT_US: i32 = 250_000;
+const START_TICKS: i32 = 40;
 /** In %. Sensors differ by up to 8; one that is unplugged or shorted to its supply is over 20 beyond the scale. */
 const HUMIDITY_TOLERANCE: f32 = 10;
 
@@ -88,7 +89,7 @@ function configOf(monitor: Monitor): i32 {
 
 /** At start-up every device is waiting, and none goes first. */
 function isLate(monitor: Monitor): bool {
-  return monitor.quality != R.QUALITY_STARTING && word(monitor.ageAddress) > monitor.wire!.samplingPeriod + LATE_TICKS;
+  return ticks > START_TICKS && word(monitor.ageAddress) > monitor.wire!.samplingPeriod + LATE_TICKS;
 }
 
 function start(monitor: Monitor, transaction: Transaction): bool {

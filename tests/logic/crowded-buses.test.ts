@@ -41,6 +41,16 @@ describe('a bus with parasites whose queue never empties', () => {
     expect(Math.max(...rig.watch(oldest, 20))).toBeLessThanOrEqual(60);
   });
 
+  it('sets a new sensor up in time for the very next bulk conversion', async () => {
+    const rom = romOf(50);
+    const failing = sensors(16, { unreadable: true }, 10);
+    const rig = await boot(oneBus([...parasites(8), ...failing, { rom, connected: false }]), 6);
+    rig.apply({ device: rom, connected: true });
+    rig.until(() => rig.channelOf(rom) >= 0, 10);
+    rig.advance(2.3);
+    expect(rig.celsius(rom)).toBe(20);
+  });
+
   it('finds a new sensor while all the others fail', async () => {
     const failing = sensors(40, { unreadable: true });
     const rig = await boot(oneBus([...failing, { rom: romOf(50), connected: false }]), 0);

@@ -193,8 +193,8 @@ function finish(sensor: Thermometer, transaction: Transaction): void {
     default:
       scratchpadRead(sensor, transaction.reply);
   }
-  // Its value is ageing, so it must not miss a bulk conversion while it is set up again.
-  if (sensor.phase < Phase.WriteMark && !sensor.failures && sensor.quality == R.QUALITY_GOOD) sensor.dueUs = AT_ONCE;
+  // It must not miss a bulk conversion while it is set up. One that has given up has its own time to begin.
+  if (sensor.phase < Phase.WriteMark && !sensor.failures && sensor.dueUs == nowUs) sensor.dueUs = AT_ONCE;
 }
 
 function takeNotice(sensor: Thermometer, notice: Notice, quality: i32): void {
