@@ -216,6 +216,8 @@ function takeNotice(sensor: Thermometer, notice: Notice, quality: i32): void {
     case Notice.GivenUp:
       sensor.forgetConversions();
       sensor.hasCandidate = false;
+      // No ramp goes on across a fault.
+      sensor.previousStep = 0;
       // Its last conversion may outlast the set-up that follows.
       sensor.mayLag = true;
       sensor.takeRequest();

@@ -1,4 +1,5 @@
-// A command that stores or restarts acts once while it is held, and a measured time is never too short.
+// A command that stores or restarts acts once while it is held, a bulk conversion ends, and a measured time is
+// never too short.
 import { blocks, CHANNELS, Command } from '../../../host/registers/index.js';
 import { addressOf } from '../../logic/rig.js';
 import { inSeconds, SECOND_US } from './promises.js';
@@ -13,6 +14,8 @@ const STORING = [Command.saveEeprom, Command.restoreEeprom, Command.measureConve
 const RESTART_US = SECOND_US;
 /** A measurement is of a conversion within this time. */
 const MEASURED_WITHIN_US = 8 * SECOND_US;
+/** A bus without faults has ended a commanded conversion by then. */
+const BULK_US = 20 * SECOND_US;
 
 export class Commands {
   /** By address: the last write, and whether it is known to have been taken. */
@@ -21,6 +24,8 @@ export class Commands {
   private readonly writtenTimes = Array.from({ length: CHANNELS }, () => new Set([0]));
   private readonly seenTimes = [];
   private readonly seenRoms = [];
+  /** By bus: when a bulk conversion was last commanded. */
+  private readonly bulkUs = [];
   private wasPending = false;
   /** The board may have restarted as late as this, and must have as early. */
   private mayRestartUs = 0;
@@ -40,6 +45,7 @@ export class Commands {
       const offset = address + place - addressOf('channelSetting.conversionTime');
       if (offset % channelSetting.stride === 0) this.writtenTimes[offset / channelSetting.stride]?.add(word);
     });
+    if (address === command.address && words[0] === Command.bulkConvert) this.bulkUs[words[1]] = watch.nowUs;
     if (address === command.address && STORING.includes(words[0]))
       this.wasPending = !watch.refresh() || this.isPending(words[1]);
   }
@@ -81,6 +87,7 @@ export class Commands {
     }
     if (image.getOne('board.logicRestarts') > 0)
       watch.find('logic failed', 'the logic', `failed with cause ${image.getOne('board.logicFailure')}`);
+    this.bulkUs.forEach((sinceUs, bus) => this.checkBulkEnds(bus, nowUs - sinceUs));
     for (let channel = 0; channel < CHANNELS; channel++) {
       const timeMs = image.get('channelSetting.conversionTime', channel);
       const rom = image.get('binding.rom', channel);
@@ -90,6 +97,13 @@ export class Commands {
       }
       [this.seenTimes[channel], this.seenRoms[channel]] = [timeMs, rom];
     }
+  }
+
+  private checkBulkEnds(bus, tookUs) {
+    const { watch } = this;
+    if (tookUs < BULK_US || !watch.image.has('bus.flags', 'bulkPending', bus)) return;
+    if (watch.plant.buses[bus].devices.every((device) => watch.troubles.deviceCalmUs(device) > BULK_US))
+      watch.find('endless command', `bus ${bus + 1}`, `is still converting ${inSeconds(tookUs)} after its command`);
   }
 
   private isPending(channel) {

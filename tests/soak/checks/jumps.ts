@@ -31,14 +31,17 @@ function endsARamp(ramp, earlier, limit) {
  * Why this faulty conversion could not be told from a reading, if it could not. `before` is the last one seen published,
  * and `readUnseen` may have been since the last look.
  */
-export function wrongValueExcuse({ conversions }, hasProof, wrong, before, readUnseen, limit) {
+export function wrongValueExcuse({ sensor, source: wrong, hasFailed }, hasProof, before, readUnseen, limit) {
+  const { conversions } = sensor;
   if (!before) return "a sensor's first value";
   const earlier = conversions.filter(({ timeUs, reads }) => timeUs < wrong.timeUs && reads > 0).slice(-LOOK_BACK);
   const near = (celsius, margin) => Math.abs(celsius - wrong.celsius) <= margin;
   const unseen = readUnseen.filter(({ timeUs }) => timeUs > before.timeUs && timeUs < wrong.timeUs);
   if ([before, ...unseen].some(({ celsius }) => near(celsius, limit))) return 'a wrong value within the jump limit';
   if (earlier.some(({ celsius }) => near(celsius, limit / 5))) return 'a wrong value that repeats';
-  if (endsARamp([wrong], earlier, limit)) return 'wrong values that line up as a ramp';
+  // No ramp goes on across a fault.
+  const unbroken = earlier.filter(({ timeUs }) => !hasFailed || timeUs > before.timeUs);
+  if (endsARamp([wrong], unbroken, limit)) return 'wrong values that line up as a ramp';
   // Nothing tells the same conversion, read again, from a second that agrees.
   return wrong.reads > 1 && !hasProof ? 'a wrong value that repeats' : undefined;
 }

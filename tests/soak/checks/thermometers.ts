@@ -7,6 +7,7 @@ import { isEarningTrust, keepsContradictingItself, lastDisagreementUs, lastJumpU
 import { AGE_SLACK_US, AGE_TICK_US, inSeconds, NEVER_GOOD_AGE, RETURN_US, SECOND_US } from './promises.js';
 
 const SETTINGS = [blocks.channelSetting, blocks.busSetting, blocks.general];
+const FAILURES = [Quality.absent, Quality.crcErrors, Quality.sensorReset, Quality.supplyTooWeak];
 const FLOAT_ERROR = 1e-3;
 /** From the command to the last byte. */
 const READ_US = 20_000;
@@ -35,6 +36,8 @@ class Channel {
   rushedUs = -Infinity;
   /** Of a jump since which it has not been good. */
   jumpUs;
+  /** It has shown a fault of the sensor or the wire since its source was published. */
+  hasFailed = false;
 
   constructor(
     readonly sensor,
@@ -111,6 +114,7 @@ export class Thermometers {
     const age = image.get('channelAge', index);
     const value = good ? image.get('temperatureFloat', index) : image.getOne('channelDetail.lastGood', index);
     if (good || age !== NEVER_GOOD_AGE) this.checkValue(index, channel, value, age);
+    channel.hasFailed ||= FAILURES.includes(image.get('channelQuality', index));
     if (good) {
       channel.jumpUs = undefined;
       return this.checkMayBeGood(index, channel);
@@ -161,10 +165,11 @@ export class Thermometers {
       const limit = Math.max(...this.jumpLimit.since(claimedUs - SETTING_LAG_US));
       const hasProof = sensor.hasAlarmFlag || !this.logs.isSilent(sensor, source.startUs);
       const readUnseen = channel.log.readSince(this.lookedUs - READ_US);
-      const excuse = wrongValueExcuse(sensor, hasProof, source, before, readUnseen, limit);
+      const excuse = wrongValueExcuse(channel, hasProof, before, readUnseen, limit);
       if (excuse) watch.excuse(excuse);
       else watch.find('wrong temperature', subject, `gave ${value} °C at a true ${source.trueCelsius.toFixed(2)} °C`);
     }
+    if (source !== before) channel.hasFailed = false;
     if (source.timeUs >= claimedUs - channel.allowanceUs) return void (channel.judged = false);
     // One conversion is as long as the part takes by now, or took when the one that still runs began.
     channel.allowanceUs = Math.max(

@@ -273,3 +273,56 @@ export const STOPPED_WITH_BROKEN_CONTACTS = {
     ),
   ],
 };
+
+/** The same wrong value comes just before and just after a spell beyond its range. */
+export const SPIKES_ROUND_A_FAULT = {
+  buses: [{ devices: sensors(1) }],
+  events: [
+    { at: 3, device: romOf(0), spike_celsius: 80, celsius: 126, over: 0.1 },
+    { at: 8, device: romOf(0), spike_celsius: 80, celsius: -10, over: 0.1 },
+  ],
+};
+
+const spikes = (from, values) =>
+  values.map((celsius, place) => ({ at: from + 0.77 * place, device: romOf(0), spike_celsius: celsius }));
+/** Its last good value lines up with three wrong ones that follow a fault. */
+export const RAMP_FROM_A_FAULT = {
+  buses: [{ devices: sensors(1) }],
+  events: [
+    { at: 3, device: romOf(0), connected: false },
+    { at: 6, device: romOf(0), connected: true },
+    ...spikes(6.5, [10, 30, 50]),
+  ],
+};
+/** The same, with the fault before the last of them. */
+export const RAMP_ACROSS_A_FAULT = {
+  buses: [{ devices: sensors(1) }],
+  events: [...spikes(3.6, [10, 30]), { at: 5.2, device: romOf(0), power_glitch: true }, ...spikes(5.2, [50])],
+};
+
+const BRANCH_PARASITES = ['main', 'aux'].map((branch, serial) => ({
+  rom: romOf(serial),
+  parasite: true,
+  coupler: COUPLER,
+  branch,
+}));
+/** One branch or another is always waiting for a bulk conversion. */
+export const COMMAND_ON_BRANCHES = {
+  buses: [{ devices: [{ rom: COUPLER }, ...BRANCH_PARASITES, { rom: romOf(2) }] }],
+  events: [write(6, 'command.code', [Command.bulkConvert, 0, 0])],
+};
+/** After each restart, a burst of noise falls on the first two askings of a flag that should answer. */
+export const BURSTS_ON_A_PROOF = {
+  seed: 1,
+  buses: FOUR_BUSES.map((bus) => ({ devices: [QUIET_PARASITES[bus]] })),
+  events: [
+    ...stopping(QUIET_PARASITES.slice(0, 4), 3),
+    ...times(28, 4, 1.25).flatMap((at) => [
+      { at, reboot: true, sensors_stay_powered: true },
+      ...FOUR_BUSES.flatMap((bus) => [
+        { at: at + 0.84, bus: bus + 1, bit_error_rate: 0.01 },
+        { at: at + 0.87, bus: bus + 1, bit_error_rate: 0 },
+      ]),
+    ]),
+  ],
+};
