@@ -2,8 +2,8 @@
 
 const CONVERT_T = 0x44;
 const READ_SCRATCHPAD = 0xbe;
-/** A read that follows one of these only checks a set-up. */
-const [WRITE_SCRATCHPAD, RECALL_EEPROM] = [0x4e, 0xb8];
+const WRITE_SCRATCHPAD = 0x4e;
+const RECALL_EEPROM = 0xb8;
 
 export class SensorLog {
   /** The time from the read before its last Convert T to that. */
@@ -13,6 +13,8 @@ export class SensorLog {
   private readonly setUpsUs = [];
   private wasAsked = false;
   private isSettingUp = false;
+  /** The commands that its set-up has yet to bring. A Convert T to the whole bus may come between them. */
+  private owed = [];
   private askedBits;
   private wasRaised = false;
 
@@ -55,6 +57,7 @@ export class SensorLog {
   private hear(code) {
     const { sensor } = this;
     const { nowUs, troubles, plant } = this.watch;
+    if (code === this.owed[0]) this.owed.shift();
     if (code === READ_SCRATCHPAD) {
       const isCarried = !sensor.firstBitWrong && troubles.calmUs(`bus ${plant.buses.indexOf(sensor.bus) + 1}`) > 0;
       this.reads.push({
@@ -71,7 +74,10 @@ export class SensorLog {
       this.wasRaised ||= sensor.resolution > this.askedBits;
       this.askedBits = sensor.resolution;
     }
-    if (code === RECALL_EEPROM) this.setUpsUs.push(nowUs);
-    this.isSettingUp = code === WRITE_SCRATCHPAD || code === RECALL_EEPROM;
+    if (code === RECALL_EEPROM) {
+      this.setUpsUs.push(nowUs);
+      this.owed = sensor.hasAlarmFlag ? [WRITE_SCRATCHPAD, READ_SCRATCHPAD] : [READ_SCRATCHPAD];
+    }
+    this.isSettingUp = code === WRITE_SCRATCHPAD || this.owed.length > 0;
   }
 }
