@@ -4,6 +4,7 @@ import {
   AGE_TICK_US,
   proofIntervalUs,
   queueAllowanceUs,
+  RETURN_US,
   ROOM_FOR_A_PROOF_US,
   staleUs,
 } from './promises.js';
@@ -36,6 +37,12 @@ export function isStale(logs, { sensor, log, age, refreshedUs }, nowUs) {
   const turns = log.turnsBetween(refreshedUs, nowUs - AGE_SLACK_US);
   const allowanceUs = turns < TURNS_TO_GIVE_A_VALUE ? queueAllowanceUs(busWaitUs(logs, sensor, sinceUs)) : 0;
   return ageUs > plainStaleUs(logs, sensor, sinceUs) + allowanceUs;
+}
+
+/** It is rightly stale, as several faulty neighbours have kept it waiting, and its last value came within a return's time. */
+export function isCrowdedOut({ nowUs, troubles }, { sensor, log, refreshedUs }) {
+  const faulty = sensor.bus.devices.filter(({ rom }) => troubles.calmUs(rom) < RETURN_US);
+  return faulty.length >= 2 && nowUs - refreshedUs < RETURN_US && log.turnsBetween(refreshedUs, nowUs) < 2;
 }
 
 /** The board has seen these bytes before, from this conversion or the one before it. */

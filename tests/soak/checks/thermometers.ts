@@ -2,7 +2,7 @@
 import { blocks, CHANNELS, NO_VALUE, Quality } from '../../../host/registers/index.js';
 import { History } from '../history.js';
 import { blockAt } from '../image.js';
-import { isStale, oldValueExcuse } from './ages.js';
+import { isCrowdedOut, isStale, oldValueExcuse } from './ages.js';
 import { isEarningTrust, keepsContradictingItself, lastDisagreementUs, lastJumpUs, wrongValueExcuse } from './jumps.js';
 import { AGE_SLACK_US, AGE_TICK_US, inSeconds, NEVER_GOOD_AGE, RETURN_US, SECOND_US } from './promises.js';
 
@@ -230,8 +230,9 @@ export class Thermometers {
   }
 
   /** A sensor that has been left in peace reads, whatever the masters do. */
-  private checkMayBeBad(index, { sensor, log, boundUs, rushedUs, jumpUs }) {
+  private checkMayBeBad(index, channel) {
     const { watch } = this;
+    const { sensor, log, boundUs, rushedUs, jumpUs } = channel;
     const calmUs = Math.min(watch.troubles.deviceCalmUs(sensor), watch.nowUs - Math.max(boundUs, rushedUs));
     if (calmUs < RETURN_US || calmUs < watch.buses.returnUs(sensor)) return;
     const earningUs = Math.min(calmUs, watch.nowUs - jumpUs);
@@ -239,7 +240,10 @@ export class Thermometers {
     if (earningUs < EARNING_US && isEarningTrust(sensor.conversions, sinceUs, log.setUpsSince(sinceUs))) return;
     if (!sensor.hasAlarmFlag && sensor.conversions.slice(-8).some(({ celsius }) => POWER_ON_CELSIUS.includes(celsius)))
       return;
-    const text = `has quality ${watch.image.get('channelQuality', index)} after ${inSeconds(calmUs)} without a fault`;
+    const quality = watch.image.get('channelQuality', index);
+    if (quality === Quality.stale && isCrowdedOut(watch, channel))
+      return watch.count('looks at a sensor that faulty neighbours kept waiting');
+    const text = `has quality ${quality} after ${inSeconds(calmUs)} without a fault`;
     watch.find('no reading', `channel ${index} (${sensor.rom})`, text);
   }
 }
