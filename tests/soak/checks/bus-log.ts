@@ -3,6 +3,8 @@ import { blocks } from '../../../host/registers/index.js';
 import { History } from '../history.js';
 import { AGE_TICK_US, LONGEST_WAIT_US, RETURN_US, returnUs, USUAL_WAIT_US } from './promises.js';
 
+/** A measurement keeps the bus for so many. */
+const TIMED_CONVERSIONS = 2;
 const { forced } = blocks.busSetting.fields.strongPullUp.values;
 
 class BusLog {
@@ -10,6 +12,8 @@ class BusLog {
   readonly forcesPullUp = new History();
   /** For a conversion of its slowest sensor. */
   readonly waitUs = new History();
+  /** By sensor: when a master last asked for it to be timed. */
+  readonly timedUs = new Map();
 
   constructor(readonly bus) {}
 }
@@ -44,7 +48,13 @@ export class BusLogs {
   returnUs(device) {
     const sinceUs = this.watch.nowUs - 2 * RETURN_US;
     const [periodUs, waitUs] = ['periodUs', 'waitUs'].map((name) => this.longest(name, device, sinceUs));
-    return returnUs(periodUs, waitUs, device.bus.devices.length);
+    const timed = [...this.of(device).timedUs].filter(([, us]) => us > sinceUs);
+    const timingUs = timed.reduce((sum, [sensor]) => sum + TIMED_CONVERSIONS * sensor.conversionUs, 0);
+    return returnUs(periodUs, waitUs, device.bus.devices.length) + timingUs;
+  }
+
+  noteTiming(sensor) {
+    this.of(sensor).timedUs.set(sensor, this.watch.nowUs);
   }
 
   noteSettings() {

@@ -1,5 +1,5 @@
 // Every temperature is a faultless conversion of its channel's sensor, no older than its age says.
-import { blocks, CHANNELS, NO_VALUE, Quality } from '../../../host/registers/index.js';
+import { blocks, CHANNELS, Command, NO_VALUE, Quality } from '../../../host/registers/index.js';
 import { History } from '../history.js';
 import { blockAt } from '../image.js';
 import { isCrowdedOut, isStale, oldValueExcuse } from './ages.js';
@@ -67,8 +67,11 @@ export class Thermometers {
     this.channels = [];
   }
 
-  /** A setting may come and go between two looks. */
-  written({ address }) {
+  written({ address, words }, outcome) {
+    const isTiming = address === blocks.command.address && words[0] === Command.measureConversion;
+    const timed = isTiming && outcome !== 'refused' && this.channels[words[1]];
+    if (timed) this.logs.noteTiming(timed.sensor);
+    // A setting may come and go between two looks.
     if (SETTINGS.includes(blockAt(address)) && this.watch.refresh()) this.noteSettings();
   }
 
