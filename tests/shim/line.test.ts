@@ -256,6 +256,12 @@ describe('a whole request is answered (faults 48, 49)', () => {
     expect(frames()).toEqual([ANSWER, ANSWER]);
   });
 
+  it('but not where the start of a cut frame passes for a stray byte and a frame of its own', async () => {
+    const { board, sent } = await listen();
+    put(board, Uint8Array.from([0x50, ...frame('04 0A'), ...READ]), 20);
+    expect(sent).toEqual([]);
+  });
+
   it("but never one inside another's frame, however that is cut, spoilt or surrounded", async () => {
     const { board, sent } = await listen();
     const hex = Buffer.from(READ).toString('hex');

@@ -46,7 +46,9 @@ wg_salvaged wg_salvage(const uint8_t *bytes, size_t length, wg_neighbours neighb
       found.strays = (uint8_t)(found.strays + ends_in_stray);
       break;
     }
-    const size_t frame_bytes = wg_leading_frame(rest, left, neighbours);
+    size_t frame_bytes = wg_leading_frame(rest, left, neighbours);
+    // The stray may be the address of a frame that was cut, and a CRC alone fits the bytes after it once in 65,536.
+    if (frame_bytes != 0 && after_stray && !wg_has_known_lengths(rest[1])) frame_bytes = 0;
     if (frame_bytes == 0 && after_stray) break;
     after_stray = frame_bytes == 0;
     found.start = (uint16_t)(found.start + (after_stray ? 1 : frame_bytes));

@@ -1,8 +1,9 @@
 // Small plants, each of which needs one check of the firmware where a storm hardly ever does.
 // Where a fault must fall into a short window, many sensors or many events sweep across that.
 import { toHex } from '../../../host/input/rom.js';
+import { withCrc } from '../../../host/virtual/rtu.js';
 import { addressOf, Command, romOf, romWords, sensors, wideWords } from '../../logic/rig.js';
-import { writeFrame } from '../frames.js';
+import { readFrame, writeFrame } from '../frames.js';
 
 /** As long as a hunt runs each. */
 const WARMING_SECONDS = 40;
@@ -306,6 +307,12 @@ const BRANCH_PARASITES = ['main', 'aux'].map((branch, serial) => ({
   coupler: COUPLER,
   branch,
 }));
+/** The start of another's reply, cut before its CRC, has a good CRC of its own from its second byte on. */
+export const CUT_FRAME_WITH_A_FALSE_CRC = {
+  buses: [{ devices: sensors(1) }],
+  events: [{ at: 2, send: toHex([0x50, ...withCrc([0x04, 0x0a]), ...readFrame(0, 1)]) }],
+};
+
 /** One branch or another is always waiting for a bulk conversion. */
 export const COMMAND_ON_BRANCHES = {
   buses: [{ devices: [{ rom: COUPLER }, ...BRANCH_PARASITES, { rom: romOf(2) }] }],

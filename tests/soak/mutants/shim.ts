@@ -1,5 +1,6 @@
 // The shim's checks of what masters send.
 import { mutant } from './mutant.js';
+import * as plants from './plants.js';
 
 export const SHIM_MUTANTS = [
   mutant(
@@ -56,6 +57,13 @@ export const SHIM_MUTANTS = [
     'host/shim/modbus/salvage.c',
     ['if (frame_bytes == 0 && after_stray) break;', ''],
     ['requestInsideAnothersFrame'],
+    'reply to no request',
+  ),
+  mutant(
+    'the need of a known length after a stray byte',
+    'host/shim/modbus/salvage.c',
+    ['after_stray && !wg_has_known_lengths(rest[1])', 'false'],
+    plants.CUT_FRAME_WITH_A_FALSE_CRC,
     'reply to no request',
   ),
   mutant(
