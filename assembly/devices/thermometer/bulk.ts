@@ -93,13 +93,17 @@ export function lastSampleUs(wire: Wire): i64 {
   return conversions.at(wire.index).sampleUs;
 }
 
+/** A genuine part takes about four fifths of its wait. Beside parasites each cycle gives any part this chance. */
+function mayHaveEnded(sensor: Thermometer, wire: Wire, ownMs: i32): bool {
+  return wire.parasite || nowUs - sensor.convertUs > ownMs * 750;
+}
+
 /** Takes a sensor into the conversion that is about to begin. */
 function include(sensor: Thermometer, wire: Wire, ownMs: i32): void {
   // It may miss this command, so a conversion that has begun and has not been read keeps its date.
   if (sensor.phase == Phase.ConvertT && !sensor.acknowledged) sensor.convertUs = nowUs;
-  // If that has ended, a slow part gives its bytes, and is still busy with this one when it is read.
-  else if (nowUs - sensor.convertUs > ownMs * 1000 && !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE))
-    sensor.mayLag = true;
+  // If that has ended, a part that has just slowed down gives its bytes, and is still busy with this one when it is read.
+  else if (mayHaveEnded(sensor, wire, ownMs) && !sensor.has(R.CHANNEL_DETAIL_FLAGS_PARASITE)) sensor.mayLag = true;
   // One that is only swept along must not ask for the next conversion in its turn.
   if (sensor.resting && !bulks.at(wire.index).commanded && sensor.ticksSinceRead < RECENT_TICKS) sensor.rested = false;
   queues.at(wire.index).release(sensor);

@@ -333,3 +333,14 @@ export const BURSTS_ON_A_PROOF = {
     ]),
   ],
 };
+
+const QUICK_PARTS = sensors(24, { conversion_ms: 60 });
+/** Those that slow down between their own Convert T and the one to all have ended the first by then. */
+export const SLOW_BETWEEN_TWO_CONVERTS = {
+  buses: [{ devices: [...QUICK_PARTS, ...sensors(1, { parasite: true }, 24)] }],
+  events: [
+    ...warming(QUICK_PARTS),
+    write(1, 'busSetting.samplingPeriod', [60]),
+    ...QUICK_PARTS.map(({ rom }) => ({ at: 18.77, device: rom, conversion_ms: 1320 })),
+  ],
+};

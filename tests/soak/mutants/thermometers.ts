@@ -224,7 +224,7 @@ export const THERMOMETER_MUTANTS = [
   mutant(
     'the look at a sensor that may have converted twice',
     `${THERMOMETER}/bulk.ts`,
-    ['nowUs - sensor.convertUs > ownMs * 1000', 'false'],
+    ['mayHaveEnded(sensor, wire, ownMs) &&', 'false &&'],
     plants.SLOW_BEFORE_A_REST,
     'older than its age',
   ),
@@ -317,6 +317,13 @@ export const THERMOMETER_MUTANTS = [
     `${THERMOMETER}/proof.ts`,
     [' || turn.silentBit != wire.pass.followedBits', ''],
     plants.BURSTS_ON_A_PROOF,
+    'older than its age',
+  ),
+  mutant(
+    'the allowance for two conversions in a cycle beside parasites',
+    `${THERMOMETER}/bulk.ts`,
+    ['wire.parasite || nowUs', 'nowUs'],
+    plants.SLOW_BETWEEN_TWO_CONVERTS,
     'older than its age',
   ),
 ];
