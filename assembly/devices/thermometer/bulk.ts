@@ -186,6 +186,8 @@ function finish(wire: Wire, outcome: Outcome): bool {
     if (sensor.phase != Phase.InBulk) continue;
     if (outcome == Outcome.Done) scheduleRead(sensor, conversion.startUs, polledMs, repeats);
     else {
+      // It may have heard this command all the same, and may miss the next.
+      sensor.mayLag = true;
       sensor.phase = Phase.ConvertT;
       sensor.fail(qualityOf(outcome));
     }

@@ -344,3 +344,23 @@ export const SLOW_BETWEEN_TWO_CONVERTS = {
     ...QUICK_PARTS.map(({ rom }) => ({ at: 18.77, device: rom, conversion_ms: 1320 })),
   ],
 };
+
+const branchedBus = (bus) => {
+  const coupler = romOf(bus, 0x1f);
+  const parasites = sensors(3, { parasite: true }, 3 * bus);
+  return [
+    { rom: coupler },
+    parasites[0],
+    ...['main', 'aux'].map((branch, at) => ({ ...parasites[1 + at], coupler, branch })),
+  ];
+};
+/** A Convert T whose echo was spoilt may have been heard. The next comes after the other branches', and may be missed. */
+export const SPOILT_THEN_MISSED = {
+  seed: 5,
+  buses: FOUR_BUSES.map((bus) => ({ devices: branchedBus(bus) })),
+  events: [
+    ...warming(sensors(12)),
+    ...FOUR_BUSES.map((bus) => ({ at: 8, bus: bus + 1, bit_error_rate: 0.002 })),
+    ...times(10, 9, 3).flatMap((at) => sensors(12).map(({ rom }) => ({ at, device: rom, lose_conversions: 1 }))),
+  ],
+};

@@ -326,4 +326,11 @@ export const THERMOMETER_MUTANTS = [
     plants.SLOW_BETWEEN_TWO_CONVERTS,
     'older than its age',
   ),
+  mutant(
+    'the allowance for a bulk conversion that seemed to fail',
+    `${THERMOMETER}/bulk.ts`,
+    ['miss the next.\n      sensor.mayLag = true;', 'miss the next.'],
+    plants.SPOILT_THEN_MISSED,
+    'older than its age',
+  ),
 ];
