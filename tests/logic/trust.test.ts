@@ -40,6 +40,25 @@ describe('a thermometer', () => {
     expect(qualitiesAfter(rig, [40, 60, 80])).not.toContain(Quality.good);
   });
 
+  it('gives a value between two rises of its resolution, beside a parasite', async () => {
+    const rig = await boot(
+      oneBus([
+        { rom, celsius: 20, resolution: 9 },
+        { rom: romOf(9), parasite: true },
+      ]),
+      4,
+    );
+    const [sensor, channel] = [rig.plant.thermometer(rom), rig.channelOf(rom)];
+    rig.apply({ device: rom, celsius: 40, over: 20 });
+    const ages = [];
+    for (const bits of [10, 11, 12]) {
+      rig.set('channelSetting.resolution', bits, channel);
+      rig.until(() => ages.push(rig.get('channelAge', channel)) && sensor.resolution === bits, 6);
+    }
+    ages.push(...rig.watch(() => rig.get('channelAge', channel), 4));
+    expect(Math.max(...ages)).toBeLessThan(30);
+  });
+
   it('has a jump confirmed while its resolution keeps changing', async () => {
     const rig = await boot(oneBus([{ rom, celsius: 20, parasite: true }]), 2);
     rig.apply({ device: rom, celsius: 60 });

@@ -74,7 +74,8 @@ function publish(sensor: Thermometer, bytes: usize, reading: Reading): bool {
 
 /** Says what comes between a read and the next conversion. Nothing that a master asks for cuts a conversion short. */
 export function planNext(sensor: Thermometer): void {
-  if (sensor.wantsSetup) sensor.phase = Phase.ReadPowerSupply;
+  // A first doubt is settled first, or each rise of its resolution would cost it the next result as well.
+  if (sensor.wantsSetup && sensor.attempts != 1) sensor.phase = Phase.ReadPowerSupply;
   else if (sensor.markIsOld && sensor.proof == Proof.None) sensor.phase = Phase.WriteMark;
   else {
     sensor.phase = Phase.ConvertT;
