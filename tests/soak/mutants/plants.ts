@@ -175,28 +175,19 @@ export const NEVER_SAID_BUSY = {
 
 const TANKS = [0, 1, 2, 3];
 /** Their probes come off and back, each time a little later in a gate. */
-export const PROBES_BACK_WITHIN_A_GATE = {
-  tanks: TANKS.map(() => ({ dry_hz: 150_000, full_hz: 13_107.2, percent: 14 })),
+const probesOff = (percent, offSeconds) => ({
+  tanks: TANKS.map(() => ({ dry_hz: 150_000, full_hz: 13_107.2, percent })),
   events: TANKS.flatMap((tank) => [
     write(0.1 + tank / 10, 'tankSetting.dryFrequency', [...wideWords(1_500_000), ...wideWords(131_072)], tank),
     ...times(12, 3 + 0.025 * tank, 3.007).flatMap((at) => [
       { at, tank: tank + 1, fault_hz: 225_000 },
-      { at: at + 1, tank: tank + 1, fault_hz: null },
+      { at: at + offSeconds, tank: tank + 1, fault_hz: null },
     ]),
   ]),
-};
-
-/** Their probes come off for under two gates, at a level where the gate on either side makes no leap. */
-export const PROBES_OFF_ACROSS_THREE_GATES = {
-  tanks: TANKS.map(() => ({ dry_hz: 150_000, full_hz: 13_107.2, percent: 16 })),
-  events: TANKS.flatMap((tank) => [
-    write(0.1 + tank / 10, 'tankSetting.dryFrequency', [...wideWords(1_500_000), ...wideWords(131_072)], tank),
-    ...times(12, 3 + 0.025 * tank, 3.007).flatMap((at) => [
-      { at, tank: tank + 1, fault_hz: 225_000 },
-      { at: at + 0.184, tank: tank + 1, fault_hz: null },
-    ]),
-  ]),
-};
+});
+export const PROBES_BACK_WITHIN_A_GATE = probesOff(14, 1);
+/** For under two gates, at a level where the gate on either side makes no leap. */
+export const PROBES_OFF_ACROSS_THREE_GATES = probesOff(16, 0.184);
 
 /** Each new conversion would come before the last has been read. */
 export const PULL_UP_TOGGLED = {
